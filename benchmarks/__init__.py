@@ -1,0 +1,1 @@
+"""Accuracy on real recordings, and speed beside peers. Run each as ``python -m benchmarks.NAME``."""

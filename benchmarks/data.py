@@ -1,0 +1,47 @@
+"""The public recordings, found through SKIMU_DATA. The tests use these loaders too."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from skimu import Recording, make_trials, split_reps
+
+DATA = Path(os.environ.get("SKIMU_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+class NoData(SystemExit):
+    """Ends a benchmark with its reason; the tests turn it into a skip."""
+
+
+def folder(name):
+    if not (DATA / name).is_dir():
+        raise NoData(f"Skipped: no {name!r} recordings in {DATA}. Point SKIMU_DATA at them.")
+    return DATA / name
+
+
+def load(name):
+    """Return a set's index as a trial table, with each file's other arrays in ``truth``."""
+    index = pd.read_csv(folder(name) / "index.csv")
+    files = [dict(np.load(DATA / name / file)) for file in index["file"]]
+    recordings = [
+        Recording(arrays.pop("data"), channels=arrays.pop("channels"), rate_hz=rate_hz)
+        for arrays, rate_hz in zip(files, index.pop("rate_hz"), strict=True)
+    ]
+    return make_trials(recordings, truth=files, **index)
+
+
+def squat_sets():
+    """The sets of `squat_technique`, with the author's marks as ``reps``."""
+    sets = load("squat_technique")
+    marks = [
+        np.minimum(row.truth["reps"], row.recording.n_samples) / row.recording.rate_hz
+        for row in sets.itertuples()
+    ]
+    return sets.drop(columns="truth").assign(reps=marks)
+
+
+def squat_reps():
+    """A row for each marked repetition of `squat_technique`."""
+    return split_reps(squat_sets())

@@ -1,0 +1,18 @@
+"""scikit-learn estimators that turn wearable IMU recordings into judgements of movement."""
+
+from .core import (
+    DataWarning,
+    Recording,
+    config_context,
+    get_config,
+    make_trials,
+    predict_reps,
+    set_config,
+    split_reps,
+    touches_gap,
+)
+from .features import FeatureExtractor, TimeNormalizer
+from .orientation import OrientationFusion
+from .preprocessing import Derivative, Filter, Magnitude, Resample, SelectChannels
+
+__version__ = "0.1.0"

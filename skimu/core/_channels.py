@@ -1,0 +1,80 @@
+"""Channel names: ``<sensor>_<quantity>_<axis>``, and the body parts that sensor names stand for."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from functools import lru_cache
+
+GRAVITY = 9.80665  # m/s²
+
+AXES = {
+    "acc": ("x", "y", "z"),
+    "freeacc": ("x", "y", "z"),
+    "gyr": ("x", "y", "z"),
+    "mag": ("x", "y", "z"),
+    "quat": ("w", "x", "y", "z"),
+    "euler": ("roll", "pitch", "yaw"),
+}
+_NAME = re.compile(rf"(?:(.+)_)?({'|'.join(AXES)})_(x|y|z|w|roll|pitch|yaw|norm)(?:_.+)?")
+_SEGMENT_WORDS = {
+    "pelvis": ("pelvis", "sacrum", "lumbar"),
+    "thigh": ("thigh",),
+    "shank": ("shank",),
+}
+
+
+@lru_cache(maxsize=4096)
+def parse(channel: str) -> tuple[str, str] | None:
+    """Return (sensor, quantity), or None for other names. A bare ``acc_x`` has sensor ""."""
+    match = _NAME.fullmatch(channel)
+    return (match[1] or "", match[2]) if match else None
+
+
+def channel_name(sensor: str, quantity: str, axis: str) -> str:
+    return f"{sensor}_{quantity}_{axis}" if sensor else f"{quantity}_{axis}"
+
+
+def axes_of(sensor: str, quantity: str) -> tuple[str, ...]:
+    return tuple(channel_name(sensor, quantity, axis) for axis in AXES[quantity])
+
+
+@lru_cache(maxsize=256)
+def sensors_of(channels: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(parts[0] for parts in map(parse, channels) if parts))
+
+
+@lru_cache(maxsize=1024)
+def sensors_with(channels: tuple[str, ...], *quantities: str) -> tuple[str, ...]:
+    """Return the sensors that have every axis of every one of the quantities."""
+    present = set(channels)
+    return tuple(
+        sensor
+        for sensor in sensors_of(channels)
+        if all(present.issuperset(axes_of(sensor, quantity)) for quantity in quantities)
+    )
+
+
+def missing(what: str, channels: Sequence[str]) -> ValueError:
+    """Return the error for something that the channels lack."""
+    return ValueError(f"{what} The channels present are: {', '.join(channels)}.")
+
+
+def match(channels: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    """Return the channels that fit any name or shell-style pattern; each must fit one."""
+    found: set[str] = set()
+    for pattern in patterns:
+        hits = [name for name in channels if name == pattern or fnmatchcase(name, pattern)]
+        if not hits:
+            raise missing(f"No channel matches {pattern!r}; check its spelling.", channels)
+        found.update(hits)
+    return [name for name in channels if name in found]
+
+
+def segment_of(sensor: str) -> str | None:
+    """Return "pelvis", "thigh" or "shank" if the sensor's name says so."""
+    words = sensor.lower().split("_")
+    return next((part for part, names in _SEGMENT_WORDS.items() if set(names) & set(words)), None)
+
+
+def side_of(sensor: str) -> str | None:
+    return next((word for word in sensor.lower().split("_") if word in ("left", "right")), None)

@@ -1,0 +1,67 @@
+"""The stage that ends a trial table with curves of one length."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..core import Recording
+from ..core._continuity import normalize_quaternions
+from ..core._params import check_integer
+from ..core._rows import Rows
+from ..core._typing import Array
+from ._base import ChannelDescriber
+from ._extractor import cut
+
+
+@dataclass(eq=False, repr=False)
+class TimeNormalizer(ChannelDescriber):
+    """Turn each row into a curve of fixed length: the (n, channels, points) array of aeon.
+
+    A row with several repetitions gives their mean curve; use :func:`~skimu.split_reps` first
+    for one curve each. Without a ``reps`` column it takes the window.
+
+    Parameters
+    ----------
+    n_points : int, default=250
+        Length of the curves, which are interpolated linearly, both ends included.
+    on_empty : {"window", "nan", "raise"}, default="window"
+        As for :class:`~skimu.FeatureExtractor`.
+    rate_hz, channels, n_jobs, verbose
+        See :class:`~skimu.core.Stage`.
+
+    Attributes
+    ----------
+    channels_ : tuple of str
+        The channels, in the order of the second axis.
+
+    Examples
+    --------
+    >>> from skimu import Recording, TimeNormalizer
+    >>> TimeNormalizer(n_points=5).fit_transform([Recording([0, 2, 0], rate_hz=3)])
+    array([[[0., 1., 2., 1., 0.]]])
+    """
+
+    n_points: int = 250
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Do nothing, so that a whole pipeline can be configured: the output has three axes."""
+        return self
+
+    def _check_params(self) -> None:
+        super()._check_params()
+        check_integer("n_points", self.n_points, 2)
+
+    def _transform(self, rows: Rows) -> Array:
+        channels = self._channels(rows)
+
+        def mean_curve(curves: Array) -> Array:
+            curve = curves.mean(axis=0)
+            normalize_quaternions(curve, channels)
+            return curve
+
+        out = np.empty((len(rows), len(channels), self.n_points))
+        return self._describe_rows(self._curves, rows, out, mean_curve, channels=channels)
+
+    def _curves(self, recording: Recording, spans: Array, channels: tuple[str, ...]) -> Array:
+        return cut([recording._get(channels)], spans, self.n_points)

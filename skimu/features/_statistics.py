@@ -1,0 +1,162 @@
+"""The built-in features of a batch of signals: a plain reference, and the compiled pass."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import pywt
+
+from ..core._jit import kernel
+from ..core._typing import Array
+
+# In the order of the columns that `describe` returns.
+STATISTICS = (
+    *("mean", "rms", "std", "variance", "skewness", "kurtosis", "min", "max", "range", "energy"),
+    *("mean_absolute_deviation", "level_crossing_rate", "fractal_dimension"),
+    *("percentile_25", "median", "percentile_75", "iqr"),
+    *("wavelet_approximation_variance", "wavelet_detail_variance"),
+)
+_QUANTILES, _WAVELETS = slice(13, 17), slice(17, 19)
+
+_KATZ_FLOOR = 0.01  # a perfect zigzag takes the denominator of Katz's dimension to zero
+_LONGEST_WAVELET_MATRIX = 1024
+
+
+@kernel
+def stretch(signals: Array, start: int, stop: int, out: Array) -> None:
+    """Interpolate ``signals[:, start:stop]`` linearly onto the points of `out`, ends included."""
+    n_points, last = out.shape[1], stop - start - 1
+    left = np.empty(n_points, np.uint64)  # unsigned, so that indexing needs no check of the sign
+    right = np.empty(n_points, np.uint64)
+    share = np.empty(n_points)
+    for j in range(n_points):
+        position = j * last / max(n_points - 1, 1)
+        whole = min(int(position), last)
+        left[j], right[j] = start + whole, start + min(whole + 1, last)
+        share[j] = position - whole
+    for row in range(out.shape[0]):
+        x, y = signals[row], out[row]
+        for j in range(n_points):
+            y[j] = x[left[j]] + share[j] * (x[right[j]] - x[left[j]])
+
+
+def describe(batch: Array, wanted: frozenset[str]) -> Array:
+    """Return (m, len(STATISTICS)) for m signals of one length. Unwanted columns may be unset.
+
+    The batch is scratch space: it comes back sorted.
+    """
+    n = batch.shape[1]
+    out = np.empty((len(batch), len(STATISTICS)))
+    wavelets = not wanted.isdisjoint(STATISTICS[_WAVELETS])
+    by_matrix = wavelets and n <= _LONGEST_WAVELET_MATRIX and len(batch) >= 8
+    _describe_in_order(batch, _wavelet_matrix(n) if by_matrix else np.empty((0, n)), out)
+    if wavelets and not by_matrix:
+        out[:, _WAVELETS] = np.var(_wavelet_bands(batch - batch[:, :1]), axis=2).T
+    if not wanted.isdisjoint(STATISTICS[_QUANTILES]):
+        batch.sort()  # NumPy's vectorised sort beats any selection that numba can compile
+        _quantiles(batch, out)
+    return out
+
+
+def _wavelet_bands(signals: Array) -> tuple[Array, Array]:
+    """Level 7 of db5. Done level by level, since `wavedec` warns that 250 points are too few."""
+    for _ in range(7):
+        signals, detail = pywt.dwt(signals, "db5")
+    return signals, detail
+
+
+@lru_cache(maxsize=64)
+def _wavelet_matrix(n: int) -> Array:
+    """The transform is linear, so each centred level-7 coefficient is one dot product."""
+    bands = [band.T - band.T.mean(axis=0) for band in _wavelet_bands(np.eye(n))]
+    return np.ascontiguousarray(np.concatenate(bands))
+
+
+@kernel
+def _describe_in_order(batch: Array, wavelet_matrix: Array, out: Array) -> None:
+    n, n_coefficients = batch.shape[1], len(wavelet_matrix) // 2
+    centred = np.empty(n)
+    for row in range(len(batch)):
+        x, result = batch[row], out[row]
+        low, high = _extremes(x)
+        total = 0.0
+        for i in range(n):
+            total += x[i]
+        mean = total / n if high > low else low
+        m1 = m2 = m3 = m4 = 0.0
+        for i in range(n):
+            d = centred[i] = x[i] - mean
+            m1, m2, m3, m4 = m1 + abs(d), m2 + d * d, m3 + d * d * d, m4 + d * d * d * d
+        path, crossings = 0.0, 0
+        for i in range(n - 1):
+            path += abs(x[i + 1] - x[i])
+            crossings += (centred[i + 1] > 0) != (centred[i] > 0)
+
+        variance = m2 / n
+        # A spread within rounding error of the mean has no shape.
+        varies = variance > (1e-14 * mean) ** 2 and variance * variance > 0
+        result[0], result[1] = mean, math.sqrt(variance + mean * mean)
+        result[2], result[3] = math.sqrt(variance), variance
+        result[4] = m3 / n / (variance * math.sqrt(variance)) if varies else 0.0
+        result[5] = m4 / n / (variance * variance) - 3 if varies else 0.0
+        result[6], result[7], result[8] = low, high, high - low
+        result[9], result[10] = m2 + n * mean * mean, m1 / n
+        result[11] = crossings / (n - 1) if varies else 0.0
+        result[12] = 1.0
+        if varies and n > 2:
+            reach = max(high - x[0], x[0] - low)
+            result[12] = math.log(n - 1) / max(math.log((n - 1) * reach / path), _KATZ_FLOOR)
+
+        result[17] = result[18] = 0.0
+        for k in range(n_coefficients):
+            weights, detail_weights = wavelet_matrix[k], wavelet_matrix[n_coefficients + k]
+            approximation = detail = 0.0
+            for i in range(n):
+                approximation += weights[i] * centred[i]
+                detail += detail_weights[i] * centred[i]
+            result[17] += approximation * approximation / n_coefficients
+            result[18] += detail * detail / n_coefficients
+
+
+@kernel
+def _extremes(x: Array) -> tuple[float, float]:
+    """Two running pairs, one from each end, so that no comparison waits for the last."""
+    n = len(x)
+    low, high, back_low, back_high = x[0], x[0], x[n - 1], x[n - 1]
+    for i in range((n + 1) // 2):
+        front, back = x[i], x[np.uint64(n - 1 - i)]
+        low, high = (front if front < low else low), (front if front > high else high)
+        back_low = back if back < back_low else back_low
+        back_high = back if back > back_high else back_high
+    return min(low, back_low), max(high, back_high)
+
+
+@kernel
+def _quantiles(ordered: Array, out: Array) -> None:
+    last = ordered.shape[1] - 1
+    for row in range(len(ordered)):
+        for k in range(3):
+            position = last * (k + 1) / 4
+            below, above = ordered[row, int(position)], ordered[row, min(int(position) + 1, last)]
+            out[row, 13 + k] = below + (position - int(position)) * (above - below)
+        out[row, 16] = out[row, 15] - out[row, 13]
+
+
+def describe_reference(x: Array) -> dict[str, float]:
+    """Return what `describe` does, for one signal, slowly and readably."""
+    n, varies = len(x), np.ptp(x) > 0 and x.std() > 1e-14 * abs(x.mean()) and x.var() ** 2 > 0
+    z = (x - x.mean()) / x.std() if varies else np.zeros(n)
+    katz = 1.0
+    if varies and n > 2:
+        reach_over_path = np.abs(x - x[0]).max() / np.abs(np.diff(x)).sum()
+        katz = np.log(n - 1) / max(np.log(n - 1) + np.log(reach_over_path), _KATZ_FLOOR)
+    quartiles = np.percentile(x, [25, 50, 75])
+    values = [
+        *(x.mean(), np.sqrt(np.mean(x**2)), x.std(), x.var()),
+        *(np.mean(z**3), np.mean(z**4) - 3 if varies else 0.0),
+        *(x.min(), x.max(), np.ptp(x), np.sum(x**2), np.abs(x - x.mean()).mean()),
+        *(np.mean(np.diff(z > 0)) if varies else 0.0, katz),
+        *(*quartiles, quartiles[2] - quartiles[0]),
+        *(band.var() for band in _wavelet_bands(x)),
+    ]
+    return dict(zip(STATISTICS, values, strict=True))

@@ -1,0 +1,5 @@
+"""Sensor fusion: from accelerometer, gyroscope and magnetometer to orientation."""
+
+from ._fusion import OrientationFusion
+
+__all__ = ["OrientationFusion"]

@@ -1,0 +1,83 @@
+"""The filters of the ahrs package, each brought from its own frame to ours."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..core._typing import Array
+from ._rotations import NWU_TO_ENU, initial_orientation, to_quat, to_rotation
+
+_ENU = Rotation.identity()
+_NED_TO_ENU = Rotation.from_quat([1, 1, 0, 0])
+
+
+class _Filter(NamedTuple):
+    name: str
+    world: Rotation  # from the filter's world to east-north-up
+    arguments: tuple[str, ...]
+    needs_mag: bool = False
+    inverted: bool = False  # it returns world to sensor
+
+
+_BOTH = ("gyr", "acc", "mag", "frequency")
+FILTERS = {
+    "aqua": _Filter("AQUA", NWU_TO_ENU, _BOTH, inverted=True),
+    "complementary": _Filter("Complementary", NWU_TO_ENU, _BOTH),
+    "davenport": _Filter("Davenport", NWU_TO_ENU, ("acc", "mag", "magnetic_dip"), True),
+    "ekf": _Filter("EKF", _ENU, (*_BOTH, "q0", "magnetic_ref")),
+    "famc": _Filter("FAMC", NWU_TO_ENU, ("acc", "mag"), True),
+    "fkf": _Filter("FKF", NWU_TO_ENU, _BOTH, True),
+    "flae": _Filter("FLAE", NWU_TO_ENU, ("acc", "mag", "magnetic_dip"), True),
+    "fourati": _Filter("Fourati", NWU_TO_ENU, (*_BOTH, "magnetic_dip"), True),
+    "fqa": _Filter("FQA", _NED_TO_ENU, ("acc", "mag", "mag_ref"), True),
+    "mahony": _Filter("Mahony", _ENU, (*_BOTH, "q0")),
+    "quest": _Filter("QUEST", NWU_TO_ENU, ("acc", "mag", "magnetic_dip"), True),
+    "roleq": _Filter("ROLEQ", _ENU, (*_BOTH, "q0", "magnetic_ref", "frame"), True),
+    "saam": _Filter("SAAM", NWU_TO_ENU, ("acc", "mag"), True, inverted=True),
+    "tilt": _Filter("Tilt", NWU_TO_ENU, ("acc", "mag")),
+}
+
+
+def run_ahrs(
+    method: str,
+    gyr: Array,
+    acc: Array,
+    mag: Array | None,
+    rate_hz: float,
+    options: Mapping[str, Any],
+) -> Array:
+    """Return sensor to east-north-up quaternions, of shape (4, n)."""
+    import ahrs.filters
+
+    chosen = FILTERS[method]
+    # ahrs assumes the field of Munich unless told, so measure its slope above the horizon.
+    slope = 0.0 if mag is None else _field_slope(acc, mag)
+    available = {
+        "gyr": gyr.T.copy(),
+        "acc": acc.T.copy(),
+        "mag": None if mag is None else mag.T.copy(),
+        "frequency": rate_hz,
+        "frame": "ENU",
+        "q0": to_quat(initial_orientation(acc, mag, rate_hz)),
+        "magnetic_ref": [0.0, math.cos(slope), math.sin(slope)],
+        "mag_ref": np.array([math.cos(slope), 0.0, -math.sin(slope)]),
+        "magnetic_dip": math.degrees(-slope if method == "flae" else slope),
+    }
+    arguments = {name: available[name] for name in chosen.arguments} | dict(options)
+    quat = np.array(getattr(ahrs.filters, chosen.name)(**arguments).Q, dtype=float).T
+    if len(bad := np.flatnonzero(~(np.linalg.norm(quat, axis=0) > 0))):
+        raise ValueError(f"ahrs's {chosen.name} failed at sample {bad[0]}; use method='vqf'.")
+    rotation = to_rotation(quat)
+    rotation = chosen.world * (rotation.inv() if chosen.inverted else rotation)
+    if mag is None:  # start from the heading that the other methods start from
+        _, _, z, w = rotation[0].as_quat()
+        rotation = Rotation.from_rotvec([0, 0, -2 * math.atan2(z, w)]) * rotation
+    return to_quat(rotation)
+
+
+def _field_slope(acc: Array, mag: Array) -> float:
+    across = np.linalg.norm(np.cross(acc, mag, axis=0), axis=0)
+    return float(np.median(np.arctan2((acc * mag).sum(axis=0), across)))

@@ -1,0 +1,8 @@
+"""Signal stages that filter, resample, derive and select channels."""
+
+from ._derived import Derivative, Magnitude
+from ._filter import Filter
+from ._resample import Resample
+from ._select import SelectChannels
+
+__all__ = ["Derivative", "Filter", "Magnitude", "Resample", "SelectChannels"]

@@ -1,0 +1,44 @@
+"""Change the sampling rate."""
+
+from dataclasses import dataclass
+
+from ..core import Recording, SignalStage
+from ..core._clock import resample
+from ..core._continuity import normalize_quaternions
+from ..core._params import check_positive
+
+
+@dataclass(eq=False, repr=False)
+class Resample(SignalStage):
+    """Bring every recording to one rate, by any ratio and without aliasing.
+
+    Going down, a zero-phase low-pass at 0.4 of the new rate comes first. Samples are then read
+    from a cubic spline. Times keep their meaning, so windows, repetitions and gaps stay valid.
+    For irregular samples, see :meth:`skimu.Recording.from_timestamps`.
+
+    Parameters
+    ----------
+    target_hz : float, default=100
+        The new rate.
+    rate_hz, channels, n_jobs, verbose
+        See :class:`~skimu.core.Stage`. `rate_hz` is the old rate of array input.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skimu import Recording, Resample
+    >>> Resample(200).transform(Recording(np.zeros((180, 2)), rate_hz=90))
+    Recording(2 s at 200 Hz, 2 channels)
+    """
+
+    target_hz: float = 100.0
+
+    def _check_params(self) -> None:
+        check_positive("target_hz", self.target_hz)
+
+    def _transform_recording(self, recording: Recording) -> Recording:
+        if recording.rate_hz == self.target_hz:
+            return recording
+        signals = resample(recording._signals, recording.rate_hz, self.target_hz)
+        normalize_quaternions(signals, recording.channels)
+        return Recording._of((signals,), recording.channels, self.target_hz, recording.gaps)
