@@ -11,8 +11,9 @@ from .core import (
     split_reps,
     touches_gap,
 )
-from .features import FeatureExtractor, TimeNormalizer
+from .features import FeatureExtractor, StrideFeatures, TimeNormalizer
 from .orientation import OrientationFusion
 from .preprocessing import Derivative, Filter, Magnitude, Resample, SelectChannels
+from .segmentation import RepSegmenter, SlidingWindow, StrideSegmenter, estimate_period
 
 __version__ = "0.1.0"

@@ -10,7 +10,9 @@ from ._typing import Array
 
 
 @lru_cache(maxsize=256)
-def butterworth(order: int, cutoff_hz: float | tuple[float, ...], kind: str, rate_hz: float) -> Array:
+def butterworth(
+    order: int, cutoff_hz: float | tuple[float, ...], kind: str, rate_hz: float
+) -> Array:
     """Second-order sections, remembered because designing costs more than a short filtering."""
     return signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
 
@@ -20,7 +22,9 @@ def smooth(signals: Array, cutoff_hz: float, rate_hz: float, order: int = 2) -> 
     if cutoff_hz >= 0.48 * rate_hz:
         return signals
     pad = min(signals.shape[-1] - 1, math.ceil(order * rate_hz / cutoff_hz))
-    return signal.sosfiltfilt(butterworth(order, cutoff_hz, "lowpass", rate_hz), signals, padlen=pad)
+    return signal.sosfiltfilt(
+        butterworth(order, cutoff_hz, "lowpass", rate_hz), signals, padlen=pad
+    )
 
 
 def resample(signals: Array, rate_hz: float, target_hz: float) -> Array:

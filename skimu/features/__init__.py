@@ -2,5 +2,6 @@
 
 from ._extractor import FeatureExtractor
 from ._normalizer import TimeNormalizer
+from ._strides import StrideFeatures
 
-__all__ = ["FeatureExtractor", "TimeNormalizer"]
+__all__ = ["FeatureExtractor", "StrideFeatures", "TimeNormalizer"]

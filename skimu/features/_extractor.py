@@ -148,4 +148,6 @@ def _column_names(
     channels: tuple[str, ...], features: tuple[str, ...], aggregates: tuple[str, ...]
 ) -> pd.Index:
     suffixes = [f"__{name}" for name in aggregates] or [""]
-    return pd.Index([f"{c}__{f}{suffix}" for c in channels for f in features for suffix in suffixes])
+    return pd.Index(
+        [f"{c}__{f}{suffix}" for c in channels for f in features for suffix in suffixes]
+    )

@@ -1,0 +1,89 @@
+"""What the classifiers that wrap another one share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from sklearn import get_config
+from sklearn.base import BaseEstimator, ClassifierMixin, MetaEstimatorMixin
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d
+
+from ..core._typing import Array
+
+
+def inner_has(method: str) -> Callable[[Any], bool]:
+    return lambda self: hasattr(self.estimator, method)
+
+
+class Wrapper(ClassifierMixin, MetaEstimatorMixin, BaseEstimator):
+    """A classifier that changes how `estimator` is fitted. `X` goes through as it comes."""
+
+    estimator: Any
+    estimator_: Any
+
+    def predict(self, X: Any) -> Array:
+        """Return a label for each row of `X`."""
+        check_is_fitted(self)
+        return self._ask("predict", X)
+
+    @available_if(inner_has("predict_proba"))
+    def predict_proba(self, X: Any) -> Array:
+        """Return probabilities, of shape (n_rows, n_classes)."""
+        check_is_fitted(self)
+        return self._ask("predict_proba", X)
+
+    @available_if(inner_has("decision_function"))
+    def decision_function(self, X: Any) -> Array:
+        """Return scores, of shape (n_rows,) for two classes and else (n_rows, n_classes)."""
+        check_is_fitted(self)
+        return self._ask("decision_function", X)
+
+    @property
+    def n_features_in_(self) -> int:
+        """Number of features that the wrapped estimator saw."""
+        return self.estimator_.n_features_in_
+
+    @property
+    def feature_names_in_(self) -> Array:
+        """Their names."""
+        return self.estimator_.feature_names_in_
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Route the metadata of `fit` to the wrapped estimator."""
+        mapping = MethodMapping().add(caller="fit", callee="fit")
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        return router.add(estimator=self.estimator, method_mapping=mapping)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags, inner = super().__sklearn_tags__(), get_tags(self.estimator)
+        tags.input_tags = inner.input_tags
+        if inner.classifier_tags:
+            tags.classifier_tags.multi_class = inner.classifier_tags.multi_class
+        return tags
+
+    def _ask(self, method: str, X: Any) -> Array:
+        return getattr(self.estimator_, method)(X)
+
+    def _start_fit(self, X: Any, y: Any, params: dict[str, Any]) -> tuple[Array, dict[str, Any]]:
+        """Set `classes_`, and return the checked labels and the wrapped fit's parameters."""
+        y = check_targets(self, X, y)
+        self.classes_ = np.unique(y)
+        if get_config()["enable_metadata_routing"]:
+            params = process_routing(self, "fit", **params)["estimator"]["fit"]
+        return y, params
+
+
+def check_targets(classifier: Any, X: Any, y: Any) -> Array:
+    if y is None:
+        name = type(classifier).__name__
+        raise ValueError(f"{name} requires y to be passed, but the target y is None.")
+    y = column_or_1d(y, warn=True)
+    check_consistent_length(X, y)
+    if len(y) == 0 or (y.dtype.kind == "f" and not np.isfinite(y).all()):
+        raise ValueError("y is empty, or contains NaN or infinity; give a label for each row.")
+    check_classification_targets(y)
+    return y

@@ -1,0 +1,123 @@
+"""One model for each person, or each sex."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.utils.validation import check_array
+
+from ..core._indexing import read_groups, take, take_params
+from ..core._params import check_choice
+from ..core._rows import group_positions
+from ..core._typing import Array
+from ..core._warnings import warn
+from ._base import Wrapper
+
+
+class GroupWrapper(Wrapper):
+    """A wrapper that sends each row to the model of its group."""
+
+    by: str | int
+    estimators_: dict[Any, Any]
+
+    @property
+    def n_features_in_(self) -> int:
+        """Number of columns of `X`, the group's included."""
+        return [*self.estimators_.values(), self.estimator_][0].n_features_in_ + 1
+
+    @property
+    def feature_names_in_(self) -> Array:
+        raise AttributeError("The wrapped estimators have the names, without the group column.")
+
+    def _split_groups(self, X: Any) -> tuple[Any, dict[Any, Array]]:
+        """Return what the models see, and the positions of each group's rows."""
+        if isinstance(self.by, str):
+            if self.by not in getattr(X, "columns", ()):
+                raise ValueError(f"X needs the column {self.by!r}; add it, or change by=.")
+            groups = read_groups(X, None, [self.by])[self.by].tolist()
+            X = X if "recording" in X else X.drop(columns=self.by)
+        else:
+            X = check_array(X)
+            groups, X = X[:, self.by].tolist(), np.delete(X, self.by, axis=1)
+        return X, {groups[rows[0]]: np.array(rows) for rows in group_positions(groups)}
+
+    def _model_for(self, group: Any) -> Any:
+        return self.estimators_.get(group, self.estimator_)
+
+    def _ask(self, method: str, X: Any) -> Array:
+        X, groups = self._split_groups(X)
+        parts = [self._ask_one(self._model_for(g), method, take(X, r)) for g, r in groups.items()]
+        return np.concatenate(parts)[np.argsort(np.concatenate(list(groups.values())))]
+
+    def _ask_one(self, model: Any, method: str, X: Any) -> Array:
+        """Ask one model, and give the classes that it never saw the lowest score."""
+        answer = getattr(model, method)(X)
+        if method == "predict" or len(model.classes_) == len(self.classes_):
+            return answer
+        answer = np.column_stack([-answer, answer]) if answer.ndim == 1 else answer
+        never = 0.0 if method == "predict_proba" else np.finfo(np.float32).min
+        scores = np.full((len(answer), len(self.classes_)), never, dtype=float)
+        scores[:, np.searchsorted(self.classes_, model.classes_)] = answer
+        return scores
+
+
+@dataclass(eq=False, repr=False)
+class PerGroupClassifier(GroupWrapper):
+    """Fit a model for each group, and send each row to the model of its own.
+
+    Parameters
+    ----------
+    estimator : classifier
+        It is cloned for each group.
+    by : str or int, default="subject"
+        The column that names the group; an int for an array. Unless `X` is a trial table, the
+        models do not see this column.
+    fallback : {"global", "raise"}, default="global"
+        For a group that `fit` did not see, or saw with one class only: use a model fitted on all
+        rows, with a warning, or fail.
+
+    Attributes
+    ----------
+    estimators_ : dict
+        Each group's model.
+    estimator_ : classifier or None
+        The global model.
+    classes_ : ndarray
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sklearn.tree import DecisionTreeClassifier
+    >>> from skimu.classification import PerGroupClassifier
+    >>> X = pd.DataFrame({"subject": ["ana", "ana", "bo", "bo"], "depth": [1, 2, 2, 3]})
+    >>> PerGroupClassifier(DecisionTreeClassifier()).fit(X, [0, 1, 0, 1]).predict(X)
+    array([0, 1, 0, 1])
+    """
+
+    estimator: Any
+    by: str | int = "subject"
+    _: KW_ONLY
+    fallback: str = "global"
+
+    def fit(self, X: Any, y: Any, **params: Any) -> Self:
+        """Fit a clone for each group, to which `params` are passed."""
+        check_choice("fallback", self.fallback, ("global", "raise"))
+        y, params = self._start_fit(X, y, params)
+        X, groups = self._split_groups(X)
+
+        def fitted(rows: Array) -> Any:
+            own = take_params(params, len(y), rows)
+            return clone(self.estimator).fit(take(X, rows), y[rows], **own)
+
+        self.estimators_ = {g: fitted(rows) for g, rows in groups.items() if len(set(y[rows])) > 1}
+        self.estimator_ = fitted(np.arange(len(y))) if self.fallback == "global" else None
+        return self
+
+    def _model_for(self, group: Any) -> Any:
+        if group not in self.estimators_:
+            problem = f"There is no model for {self.by} {group!r}: it was unseen, or had one class"
+            if self.fallback == "raise":
+                raise ValueError(f"{problem}. Add its examples, or say fallback='global'.")
+            warn(f"{problem}. The global model is used.")
+        return super()._model_for(group)

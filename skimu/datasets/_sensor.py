@@ -1,0 +1,99 @@
+"""A virtual IMU. It differentiates poses numerically, and shares no kinematics with estimators."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..core._channels import GRAVITY, axes_of
+from ..core._params import as_list, check_choice, check_positive
+from ..core._typing import Array, Seed
+
+# Each sensor's segment-to-world rotations and (n, 3) positions, at the given times.
+Motion = Callable[[Array], Mapping[str, tuple[Rotation, Array]]]
+
+_STEP_S = 5e-4
+_FIELD_UT = np.array([0.0, 19.0, -45.0])  # east, north, up
+_NOISE = {"acc": 0.04, "gyr": 0.004, "mag": 0.4}
+_BIAS = {"acc": 0.04, "gyr": 0.008, "mag": 0.3}
+
+
+@dataclass
+class Sensors:
+    """One person's sensors: how each sits on its segment, and its faults."""
+
+    mounting: dict[str, Rotation]  # sensor to segment
+    bias: dict[tuple[str, str], Array]
+    quantities: Sequence[str]
+    noise: float
+
+    @classmethod
+    def draw(
+        cls,
+        rng: np.random.Generator,
+        names: Sequence[str],
+        quantities: Sequence[str],
+        mounting_deg: float | str,
+        noise: float,
+    ) -> "Sensors":
+        for name, value in [("noise", noise), ("mounting_deg", mounting_deg)]:
+            if value != 0 and (name, value) != ("mounting_deg", "random"):
+                check_positive(name, value)
+        mounting = {}
+        for name in names:
+            draw = rng.normal(size=4)
+            if isinstance(mounting_deg, str):
+                mounting[name] = Rotation.from_quat(draw)
+            else:
+                mounting[name] = Rotation.from_rotvec(draw[:3] * mounting_deg, degrees=True)
+        bias = {(n, q): noise * _BIAS[q] * rng.normal(size=3) for n in names for q in quantities}
+        return cls(mounting, bias, quantities, noise)
+
+    @property
+    def channels(self) -> list[str]:
+        return [name for s in self.mounting for q in self.quantities for name in axes_of(s, q)]
+
+    def read(self, rng: np.random.Generator, motion: Motion, time_s: Array) -> Array:
+        """Return (n, channels) readings."""
+        before, now, after = (motion(time_s + step) for step in (-_STEP_S, 0, _STEP_S))
+        columns = []
+        for name, mounting in self.mounting.items():
+            to_sensor = (now[name][0] * mounting).inv()
+            acceleration = (before[name][1] - 2 * now[name][1] + after[name][1]) / _STEP_S**2
+            turn = (after[name][0] * before[name][0].inv()).as_rotvec()
+            world = {
+                "acc": acceleration + np.array([0, 0, GRAVITY]),
+                "gyr": turn / (2 * _STEP_S),
+                "mag": _FIELD_UT,
+            }
+            for quantity in self.quantities:
+                noise = self.noise * _NOISE[quantity] * rng.normal(size=(len(time_s), 3))
+                columns.append(to_sensor.apply(world[quantity]) + self.bias[name, quantity] + noise)
+        return np.hstack(columns)
+
+    def orientations(self, motion: Motion, time_s: Array) -> dict[str, Array]:
+        """Return the true quaternion channels."""
+        poses, channels = motion(time_s), {}
+        for name, mounting in self.mounting.items():
+            x, y, z, w = (poses[name][0] * mounting).as_quat().T
+            channels.update(zip(axes_of(name, "quat"), (w, x, y, z), strict=True))
+        return channels
+
+
+def choose(name: str, chosen: Any, available: Sequence[str]) -> list[str]:
+    for item in (items := list(available) if chosen is None else as_list(chosen)) or [None]:
+        check_choice(name, item, available)
+    return items
+
+
+def generators(random_state: Seed, n: int) -> list[np.random.Generator]:
+    """One stream a person, so that asking for more people does not change the first ones."""
+    if isinstance(random_state, np.random.RandomState):
+        random_state = int(random_state.randint(2**31))
+    return np.random.default_rng(random_state).spawn(n)
+
+
+def about(axis: str, angle: Array | float) -> Rotation:
+    return Rotation.from_rotvec(np.multiply.outer(angle, np.eye(3)["xyz".index(axis)]))

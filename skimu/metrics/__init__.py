@@ -1,0 +1,34 @@
+"""Scores for classes, counts, events and intervals, and agreement between raters."""
+
+from ._classification import (
+    class_scores,
+    harmonic_mean_score,
+    harmonic_mean_scorer,
+    quality_band,
+    sensitivity_score,
+    sensitivity_scorer,
+    specificity_score,
+    specificity_scorer,
+)
+from ._detection import CountError, DetectionScores, count_error, event_scores, interval_scores
+from ._raters import consensus_labels, icc, icc_band, intra_rater_icc
+
+__all__ = [
+    "CountError",
+    "DetectionScores",
+    "class_scores",
+    "consensus_labels",
+    "count_error",
+    "event_scores",
+    "harmonic_mean_score",
+    "harmonic_mean_scorer",
+    "icc",
+    "icc_band",
+    "interval_scores",
+    "intra_rater_icc",
+    "quality_band",
+    "sensitivity_score",
+    "sensitivity_scorer",
+    "specificity_score",
+    "specificity_scorer",
+]

@@ -1,0 +1,7 @@
+"""Stages that find repetitions, strides and windows."""
+
+from ._reps import RepSegmenter, estimate_period
+from ._strides import StrideSegmenter
+from ._window import SlidingWindow
+
+__all__ = ["RepSegmenter", "SlidingWindow", "StrideSegmenter", "estimate_period"]

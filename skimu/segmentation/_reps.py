@@ -1,0 +1,253 @@
+"""The stage that finds repetitions of an exercise."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import Recording
+from ..core._channels import missing
+from ..core._params import check_choice, check_integer, check_positive
+from ..core._rows import Rows, check_spans
+from ..core._segmenter import Segmenter
+from ..core._typing import Array
+from ..core._warnings import located
+from ._matching import match_intervals, precision_recall_f1
+from ._midpoints import peaks_and_midpoints
+from ._motion import RATE_HZ, bouts, motion_signals
+from ._period import autocorrelation_periods, fft_period
+from ._sets import find_reps
+
+
+@dataclass(eq=False, repr=False)
+class RepSegmenter(Segmenter):
+    """Add ``reps``: the start and stop seconds of each repetition whose midpoint is in the window.
+
+    The default needs no settings. It takes any sensors at any mounting, finds the period and
+    the direction of the movement in each bout, and keeps the peaks that resemble each other.
+    Rest, fidgeting and walking between sets are left out. :doc:`/segmentation` has the steps.
+
+    Parameters
+    ----------
+    channel : str, optional
+        The one channel to use. By default all accelerometers, or else whatever there is.
+    method : {"auto", "peaks", "fft"}, default="auto"
+        "peaks" is the single-leg study's method: low-pass `channel`, which must rise in each
+        repetition, and cut midway between its peaks. "fft" is the thesis's: take one period for
+        the whole recording from its spectrum, and cut midway between peaks that far apart.
+    cutoff_hz : float, default=0.3
+        The low-pass of "peaks". It serves only for cutting.
+    order : int, default=1
+        The order of that Butterworth filter.
+    period_s : float, optional
+        The rough duration of a repetition, to settle doubts such as left-and-right lunges.
+    min_size : float, default=0.15
+        The smallest repetition, as a share of the usual one.
+    min_confidence : float, default=0
+        Drop repetitions whose confidence, from 0 to 1, is lower.
+    min_rest_s : float, default=6
+        A longer pause starts a new set in `rep_table`.
+    rate_hz, channels, n_jobs, verbose
+        See :class:`~skimu.core.Stage`.
+
+    Attributes
+    ----------
+    period_s_ : float or None
+        `period_s` or, if that is None and `fit` was given marks as `y` (an (n, 2) array of
+        seconds for each row), their median duration. Class labels teach it nothing.
+
+    Examples
+    --------
+    >>> from skimu import RepSegmenter
+    >>> from skimu.datasets import make_squats
+    >>> sets = make_squats(1, n_sets=2, n_reps=7, mounting_deg="random", random_state=0).sets
+    >>> RepSegmenter().fit_transform(sets[["recording"]])["reps"].map(len).tolist()
+    [7, 7]
+    >>> RepSegmenter().score(sets, sets["reps"])
+    1.0
+    """
+
+    channel: str | None = None
+    _: KW_ONLY
+    method: str = "auto"
+    cutoff_hz: float = 0.3
+    order: int = 1
+    period_s: float | None = None
+    min_size: float = 0.15
+    min_confidence: float = 0.0
+    min_rest_s: float = 6.0
+
+    def rep_table(self, X: Any) -> pd.DataFrame:
+        """Return a row for each repetition.
+
+        Parameters
+        ----------
+        X : trial table, Recordings or arrays
+
+        Returns
+        -------
+        DataFrame
+            ``rep`` and ``set`` (both from 0), ``start_s``, ``turn_s``, ``stop_s`` and
+            ``confidence``, with the index of `X` repeated. Confidence is the correlation with the
+            typical repetition; for "peaks" and "fft", the peak's height over the tallest.
+        """
+        rows = self._rows(X)
+        found = self._found(rows)
+        counts = [len(row["reps"]) for row in found]
+        joined = {name: np.concatenate([row[name] for row in found]) for name in found[0]}
+        columns = {
+            "rep": np.concatenate([np.arange(count) for count in counts]),
+            "set": joined["set"],
+            "start_s": joined["reps"][:, 0],
+            "turn_s": joined["turn_s"],
+            "stop_s": joined["reps"][:, 1],
+            "confidence": joined["confidence"],
+        }
+        return pd.DataFrame(columns, index=rows.index.repeat(counts))
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Compare with marks, so that a search can tune the segmenter.
+
+        Parameters
+        ----------
+        X : trial table, Recordings or arrays
+        y : list of arrays of shape (n, 2), or array of counts, optional
+            Marked seconds, or the number of repetitions, for each row. By default ``X["reps"]``.
+
+        Returns
+        -------
+        float
+            F1 over all rows. A repetition matches one mark, with overlap over union above 0.5.
+            Given counts, as many match as the smaller count allows.
+        """
+        rows = self._rows(X)
+        truth = rows.reps if y is None else _marks(rows, y)
+        found = [row["reps"] for row in self._found(rows)]
+        if truth is not None:
+            counts = np.array([len(marks) for marks in truth])
+            matched = sum(len(match_intervals(*p, 0.5)) for p in zip(truth, found, strict=True))
+        elif np.shape(y) == (len(rows),) and (counts := np.asarray(y)).dtype.kind in "iuf":
+            matched = np.minimum(counts, [len(reps) for reps in found]).sum()
+        else:
+            raise ValueError("score needs marks or a count for each row, as y or as X['reps'].")
+        return float(precision_recall_f1(matched, counts.sum(), sum(map(len, found)))[2])
+
+    def _check_params(self) -> None:
+        check_choice("method", self.method, ("auto", "peaks", "fft"))
+        for name in ("cutoff_hz", "min_size", "min_rest_s"):
+            check_positive(name, getattr(self, name))
+        check_positive("period_s", self.period_s, optional=True)
+        check_integer("order", self.order)
+        if not (0 <= self.min_confidence <= 1 and self.min_size <= 1):
+            raise ValueError("min_confidence and min_size are shares, and must be from 0 to 1.")
+        if self.method == "peaks" and self.channel is None:
+            raise ValueError("method='peaks' needs channel=, such as 'knee_flexion_angle'.")
+
+    def _check_recording(self, recording: Recording) -> None:
+        if self.channel is not None and self.channel not in recording.channels:
+            raise missing(f"Channel {self.channel!r} is missing.", recording.channels)
+        if self.method == "peaks" and self.cutoff_hz >= recording.rate_hz / 2:
+            raise ValueError(f"cutoff_hz must be below Nyquist, {recording.rate_hz / 2:g} Hz.")
+
+    def _fit(self, rows: Rows, y: Any) -> None:
+        super()._fit(rows, y)
+        self.period_s_ = self.period_s
+        if self.period_s is None and (marks := _marks(rows, y)) and sum(map(len, marks)):
+            self.period_s_ = float(np.median(np.diff(np.concatenate(marks))))
+
+    @property
+    def _expected_s(self) -> float | None:
+        return self.period_s or getattr(self, "period_s_", None)
+
+    def _state(self) -> Any:
+        return super()._state(), self._expected_s
+
+    def _segment(self, recording: Recording) -> dict[str, Array]:
+        if self.method == "peaks":
+            x = recording._get([str(self.channel)])[0]
+            settings = (recording.rate_hz, self.cutoff_hz, self.order, self.min_size)
+            marks, confidence = peaks_and_midpoints(x, *settings)
+        else:
+            signals, dynamic = motion_signals(recording, self.channel)
+            if self.method == "fft":
+                marks, confidence = self._by_spectrum(signals)
+            else:
+                marks, confidence = find_reps(signals, dynamic, self._expected_s, self.min_size)
+        sure = confidence >= self.min_confidence
+        marks = np.minimum(marks[sure], recording.duration_s)
+        rests = marks[:, 0] - np.r_[marks[:1, 0], marks[:-1, 2]] > self.min_rest_s
+        return {
+            "reps": marks[:, ::2],
+            "turn_s": marks[:, 1],
+            "confidence": confidence[sure],
+            "set": np.cumsum(rests),
+        }
+
+    def _by_spectrum(self, signals: Array) -> tuple[Array, Array]:
+        if not bouts(signals) or not (period_s := self._expected_s or fft_period(signals)):
+            return np.empty((0, 3)), np.empty(0)
+        centred = signals - signals.mean(axis=1, keepdims=True)
+        x = np.linalg.eigh(centred @ centred.T)[1][:, -1] @ centred
+        x = x if x[0] + x[-1] < 0 else -x  # a set starts and ends at the foot of its peaks
+        return peaks_and_midpoints(x, RATE_HZ, 1.5 / period_s, 2, self.min_size, 0.6 * period_s)
+
+
+Segmenter._default = RepSegmenter
+
+
+def _marks(rows: Rows, y: Any) -> list[Array] | None:
+    """Return `y` checked if it holds marks, and None if it holds labels or counts."""
+    if y is None or isinstance(y, pd.DataFrame) or not any(np.ndim(v) == 2 for v in list(y)):
+        return None
+    if len(y) != len(rows):
+        raise ValueError(f"y has marks for {len(y)} rows, but X has {len(rows)}.")
+    marks = []
+    for i, value in enumerate(y):
+        with located(rows.name(i)):
+            marks.append(check_spans(value, rows.recordings[i]))
+    return marks
+
+
+def estimate_period(
+    recording: Any,
+    *,
+    rate_hz: float | None = None,
+    channel: str | None = None,
+    method: str = "autocorrelation",
+) -> float:
+    """Return the seconds from one repetition to the next.
+
+    Parameters
+    ----------
+    recording : Recording, or array of shape (n_samples,) or (n_samples, n_channels)
+        One set, or several at one tempo.
+    rate_hz : float, optional
+        Sampling rate of an array.
+    channel : str, optional
+        The one channel to use. By default as for :class:`~skimu.RepSegmenter`.
+    method : {"autocorrelation", "fft"}, default="autocorrelation"
+        "fft" takes the fundamental of the acceleration's spectrum, interpolated between bins.
+
+    Returns
+    -------
+    float
+        From 0.5 to 16 s, or NaN if nothing moves or repeats.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skimu import estimate_period
+    >>> round(estimate_period(np.sin(2 * np.pi * np.arange(1500) / 125), rate_hz=50), 1)
+    2.5
+    """
+    check_choice("method", method, ("autocorrelation", "fft"))
+    if not isinstance(recording, Recording):
+        recording = Recording(recording, rate_hz=rate_hz)  # type: ignore[arg-type]
+    signals = motion_signals(recording._ready(), channel)[0]
+    if not (moving := bouts(signals)):
+        return np.nan
+    signals = signals[:, max(moving, key=len)]
+    if method == "fft":
+        return fft_period(signals) or np.nan
+    return next(iter(autocorrelation_periods(signals)), np.nan)

@@ -1,0 +1,51 @@
+"""The classifiers and personal folds that several studies use."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+
+from ..core._channels import parse
+from ..core._typing import Array, Seed
+from ..core._warnings import warn
+from ..model_selection import WithinSubject
+
+CLASSIFIERS = ("svm", "logistic", "tree", "naive_bayes", "knn", "forest")
+
+
+def make_classifier(name: str, random_state: Seed, n_estimators: int = 128) -> Any:
+    """Return a classifier, with scaling where distances or penalties need it."""
+    return {
+        "svm": make_pipeline(StandardScaler(), SVC(kernel="linear")),  # linear, as in MATLAB
+        "logistic": make_pipeline(StandardScaler(), LogisticRegression(max_iter=2000)),
+        "tree": DecisionTreeClassifier(random_state=random_state),
+        "naive_bayes": make_pipeline(StandardScaler(), GaussianNB()),
+        "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(3)),
+        "forest": RandomForestClassifier(n_estimators, random_state=random_state),
+    }[name]
+
+
+def personal_folds(cv: WithinSubject, X: pd.DataFrame, y: Array) -> list[tuple[Array, Array]]:
+    """Split each person, first setting aside the rows of classes that they barely have."""
+    sizes = pd.Series(y).groupby([X["subject"].to_numpy(), y]).transform("size").to_numpy()
+    rows = np.flatnonzero(sizes >= cv.min_per_class)
+    if len(rows) < len(y):
+        warn(f"{len(y) - len(rows)} rows, each its person's only one of a class, are not scored.")
+    if len(rows) == 0 or cv.get_n_splits(X.iloc[rows], y[rows]) == 0:
+        warn("Nobody has enough examples for a personal model, so none is evaluated.")
+        return []
+    return [(rows[train], rows[test]) for train, test in cv.split(X.iloc[rows], y[rows])]
+
+
+def sources_of(features: pd.DataFrame) -> pd.DataFrame:
+    """Return the ``sensor`` and ``quantity`` that each feature column comes from."""
+    parts = [parse(name.rpartition("__")[0]) or (None, None) for name in features.columns]
+    return pd.DataFrame(parts, index=features.columns, columns=["sensor", "quantity"])

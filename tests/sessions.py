@@ -1,0 +1,101 @@
+"""Simulated sessions that are awkward on purpose, built from pieces of the simulator."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.transform import Rotation
+
+from skimu import Recording
+from skimu.datasets import make_running
+from skimu.datasets._body import STYLE, SquatSet, as_style
+from skimu.datasets._sensor import Sensors
+
+RATE = 50.0
+SENSORS = ["lumbar", "right_thigh", "right_shank"]
+CHANNELS = [f"{s}_{q}_{axis}" for s in SENSORS for q in ("acc", "gyr") for axis in "xyz"]
+SQUAT = {"shin": 32, "knee": 110, "lean": 32}
+
+
+def squats(durations, depths=1.0, pause=0.1, hold=0.0, rest=1.0, style=SQUAT, rate=RATE):
+    """Return noiseless samples in segment frames, and the true (n, 2) seconds."""
+    durations = np.asarray(durations, dtype=float)
+    stops = rest + np.cumsum(durations + pause) - pause
+    reps = np.column_stack([stops - durations, stops])
+    styles = np.outer(np.broadcast_to(depths, len(reps)), as_style(style))
+    body = SquatSet(
+        1.75, ("right", "left"), reps, pd.DataFrame(styles, columns=STYLE), 0.3, np.ones((2, 3)) / 5
+    )
+    rng = np.random.default_rng(0)
+    worn = Sensors.draw(rng, SENSORS, ("acc", "gyr"), 0, 0)
+    # A hold stops the clock at the bottom of each repetition.
+    bottoms, waited = reps.mean(axis=1), hold * np.arange(len(reps))
+    real = np.r_[0, np.column_stack([bottoms + waited, bottoms + waited + hold]).ravel()]
+    clock = np.r_[0, np.repeat(bottoms, 2), stops[-1] + rest]
+    time_s = np.arange(0, clock[-1] + hold * len(reps), 1 / rate)
+    data = worn.read(rng, body, np.interp(time_s, [*real, time_s[-1]], clock))
+    return data, reps + np.column_stack([waited, waited + hold])
+
+
+def standing(seconds):
+    return np.tile([0, 0, 9.81, 0, 0, 0], (int(seconds * RATE), len(SENSORS))), np.empty((0, 2))
+
+
+def gait(seconds, kind="walking", seed=0):
+    settings = {"sensors": SENSORS, "rate_hz": RATE, "mounting_deg": 0, "noise": 0}
+    runs = make_running(1, duration_s=seconds, gait=kind, random_state=seed, **settings)
+    data = runs.sets["recording"][0].to_frame()[CHANNELS].to_numpy()
+    still = standing(seconds + 1)[0][: len(data)]
+    fade = np.clip(np.minimum(np.arange(len(data)), np.arange(len(data))[::-1]) / 25, 0, 1)[:, None]
+    return still + fade * (data - still), np.empty((0, 2))
+
+
+def racking():
+    """Duck under a bar, take a few steps, and bump it."""
+    duck = squats([1.6], style={"shin": 6, "knee": 12, "lean": 25, "twist": 20}, rest=0.2)[0]
+    steps = gait(3)[0]
+    steps[100:104, ::6] += 15
+    return np.concatenate([duck, steps]), np.empty((0, 2))
+
+
+def session(*pieces, seed=0, sensors=SENSORS, quantities=("acc", "gyr"), rate=RATE):
+    """Join pieces, add noise, and mount the sensors at random. Return the true reps too."""
+    starts = np.cumsum([0, *(len(data) / rate for data, _ in pieces)])
+    reps = np.concatenate([own + start for (_, own), start in zip(pieces, starts, strict=False)])
+    data = np.concatenate([data for data, _ in pieces])
+    noise = np.tile([0.04] * 3 + [0.004] * 3, 3) * np.random.default_rng(seed).normal(
+        size=data.shape
+    )
+    names = [c for c in CHANNELS if c[:-6] in sensors and c[-5:-2] in quantities]
+    frame = pd.DataFrame(data + noise, columns=CHANNELS)
+    return remount(Recording(frame, channels=names, rate_hz=rate), seed), reps
+
+
+def remount(recording, seed):
+    """Turn each sensor by its own random rotation."""
+    frame, rng = recording.to_frame(), np.random.default_rng(seed)
+    for sensor in recording.sensors:
+        turn = Rotation.from_quat(rng.normal(size=4))
+        for quantity in ("acc", "gyr", "mag"):
+            if (names := [f"{sensor}_{quantity}_{axis}" for axis in "xyz"])[0] in frame:
+                frame[names] = turn.apply(frame[names].to_numpy(copy=True))
+    return Recording(frame, rate_hz=recording.rate_hz)
+
+
+AWKWARD = {
+    "steady": lambda: [squats([2.5] * 7)],
+    "slowing": lambda: [squats(np.linspace(1.6, 4.5, 9))],
+    "two tempos": lambda: [squats([4] * 5 + [1.7] * 6)],
+    "holds": lambda: [squats([2.5] * 6, hold=4)],
+    "long holds": lambda: [squats([2.5] * 4, hold=15, pause=3)],
+    "pauses": lambda: [squats([2.5] * 6, pause=4)],
+    "small among large": lambda: [squats([2.5] * 8, depths=[1, 1, 0.3, 1, 0.35, 0.3, 1, 0.4])],
+    "one": lambda: [squats([3], rest=4)],
+    "two": lambda: [squats([3, 2.6])],
+    "standing": lambda: [standing(30)],
+    "sets": lambda: [squats([2.5] * 5), standing(40), squats([3] * 3), standing(20), squats([2])],
+    "gym": lambda: [
+        *(gait(15), racking(), squats([2.8] * 6), racking(), gait(30), standing(15)),
+        *(gait(8), racking(), squats([3.2] * 4), racking()),
+    ],
+    "walk and one": lambda: [gait(20), squats([3]), gait(20)],
+    "long": lambda: [squats([2.5] * 130)],
+}
