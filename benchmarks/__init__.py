@@ -1,1 +1,1 @@
-"""Accuracy on real recordings, and speed beside peers. Run each as ``python -m benchmarks.NAME``."""
+"""Accuracy on real data, and speed beside peers. Run one with ``python -m benchmarks.NAME``."""

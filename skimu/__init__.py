@@ -17,3 +17,28 @@ from .preprocessing import Derivative, Filter, Magnitude, Resample, SelectChanne
 from .segmentation import RepSegmenter, SlidingWindow, StrideSegmenter, estimate_period
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "DataWarning",
+    "Derivative",
+    "FeatureExtractor",
+    "Filter",
+    "Magnitude",
+    "OrientationFusion",
+    "Recording",
+    "RepSegmenter",
+    "Resample",
+    "SelectChannels",
+    "SlidingWindow",
+    "StrideFeatures",
+    "StrideSegmenter",
+    "TimeNormalizer",
+    "config_context",
+    "estimate_period",
+    "get_config",
+    "make_trials",
+    "predict_reps",
+    "set_config",
+    "split_reps",
+    "touches_gap",
+]

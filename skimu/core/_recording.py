@@ -116,8 +116,8 @@ class Recording:
         rate_hz = rate_hz or native_hz
         if times[-1] * max(rate_hz, native_hz) > _MAX_STRETCH * len(times):
             raise ValueError(
-                f"{len(times)} samples span {times[-1]:g} s, with a step of {steps.max():g} s after "
-                f"sample {steps.argmax()}. Check that time, and that time_s is in seconds."
+                f"{len(times)} samples span {times[-1]:g} s, with a step of {steps.max():g} s "
+                f"after sample {steps.argmax()}. Check that time, and that time_s is in seconds."
             )
         _continuity.make_continuous(signals, names)
         signals = _clock.onto_grid(signals, times, native_hz, rate_hz)

@@ -32,7 +32,7 @@ class Rows:
     def columns(self) -> list[str]:
         return ["recording"] if self.source is None else list(self.source.columns)
 
-    def name(self, position: int) -> str:
+    def name(self, position: int | np.integer) -> str:
         return f"Row {self.index[position]}"
 
     def column(self, name: str) -> list[Any]:
@@ -149,7 +149,7 @@ def to_samples(spans: Array, recording: Recording) -> Array:
 
 def overlap_gaps(spans: Array, recording: Recording) -> Array:
     gaps = recording.gaps
-    return ((spans[:, :1] < gaps[:, 1]) & (spans[:, 1:] > gaps[:, 0])).any(axis=1)
+    return ((spans[:, :1] < gaps[:, 1]) & (spans[:, 1:] > gaps[:, 0])).sum(axis=1) > 0
 
 
 def as_rows(X: Any, rate_hz: float | None = None, channels: Sequence[str] | None = None) -> Rows:

@@ -21,7 +21,7 @@ def check_samples(data: Any, channels: Sequence[str] | None) -> tuple[Array, tup
         channels = [channels]
     if isinstance(data, pd.DataFrame):
         data, channels = _from_frame(data, channels)
-    if np.ma.isMaskedArray(data):
+    if isinstance(data, np.ma.MaskedArray):
         data = data.astype(float).filled(np.nan)
     try:
         samples = np.asarray(data)

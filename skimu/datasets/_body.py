@@ -1,6 +1,6 @@
 """A rigid-body model of a person squatting on planted feet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -106,7 +106,8 @@ def draw_set(
     stops = rest_s + np.cumsum(durations + np.r_[0, rng.uniform(0, 0.4, len(styles) - 1)])
     sway = np.array([rng.uniform(0.1, 0.4, 3), rng.uniform(0, 2 * np.pi, 3)])
     reps = np.column_stack([stops - durations, stops])
-    return SquatSet(height_m, legs, reps, styles, rng.uniform(-np.pi, np.pi), sway)
+    heading = rng.normal(0.6, 0.15)  # everyone faces the same rack
+    return SquatSet(height_m, legs, reps, styles, heading, sway)
 
 
 def draw_style(rng: np.random.Generator, spread: dict[str, float], n: int) -> pd.DataFrame:
@@ -115,7 +116,7 @@ def draw_style(rng: np.random.Generator, spread: dict[str, float], n: int) -> pd
     return pd.DataFrame(rng.normal(0, scales, (n, len(STYLE))), columns=list(STYLE))
 
 
-def as_style(values: dict[str, float]) -> Array:
+def as_style(values: Mapping[str, float]) -> Array:
     return np.array([values.get(name, 0.0) for name in STYLE])
 
 

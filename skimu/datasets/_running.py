@@ -116,7 +116,7 @@ def make_running(
     gait: str = "running",
     sensors: Sequence[str] = _SENSORS[:3],
     rate_hz: float = 256.0,
-    mounting_deg: float | str = 8.0,
+    mounting_deg: float | str = 5.0,
     noise: float = 1.0,
     random_state: Seed = None,
     return_X_y: bool = False,

@@ -75,7 +75,8 @@ class Sensors:
 
     def orientations(self, motion: Motion, time_s: Array) -> dict[str, Array]:
         """Return the true quaternion channels."""
-        poses, channels = motion(time_s), {}
+        poses = motion(time_s)
+        channels: dict[str, Array] = {}
         for name, mounting in self.mounting.items():
             x, y, z, w = (poses[name][0] * mounting).as_quat().T
             channels.update(zip(axes_of(name, "quat"), (w, x, y, z), strict=True))

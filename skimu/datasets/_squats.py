@@ -41,7 +41,7 @@ def make_squats(
     labels: Sequence[str] | None = None,
     sensors: Sequence[str] | None = None,
     rate_hz: float = 51.2,
-    mounting_deg: float | str = 8.0,
+    mounting_deg: float | str = 5.0,
     noise: float = 1.0,
     random_state: Seed = None,
     return_X_y: bool = False,
@@ -63,7 +63,7 @@ def make_squats(
         Any of "lumbar", "left_thigh", "right_thigh", "left_shank" and "right_shank"; default all.
     rate_hz : float, default=51.2
         Sampling rate.
-    mounting_deg : float or "random", default=8
+    mounting_deg : float or "random", default=5
         Standard deviation of each sensor's rotation about each axis of its segment.
     noise : float, default=1
         Scales the noise and bias of a typical calibrated sensor; 0 gives exact readings.
@@ -90,11 +90,12 @@ def make_squats(
     names = choose("sensors", sensors, BARBELL_SENSORS)
     kinds = choose("labels", labels, list(_FAULTS))
     shares = np.array([count for count, _ in _FAULTS.values()], dtype=float)
-    sets, y = [], []
+    sets = []
+    y: list[str] = []
     for subject, rng in enumerate(generators(random_state, n_subjects)):
         person = draw_person(rng, subject)
         own = as_style(_BARBELL) + draw_style(rng, _BETWEEN_PEOPLE, 1).to_numpy()
-        tempo_s, habits = rng.uniform(2.2, 3.4), rng.dirichlet(10 * shares / shares.sum())
+        tempo_s, habits = rng.uniform(2.2, 3.4), rng.dirichlet(15 * shares / shares.sum())
         worn = Sensors.draw(rng, names, ("acc", "gyr", "mag"), mounting_deg, noise)
         for number in range(n_sets):
             drawn = [kinds[number % len(kinds)]] * n_reps
@@ -119,7 +120,7 @@ def make_single_leg_squats(
     legs: Sequence[str] = ("left", "right"),
     rate_hz: float = 90.0,
     jitter: float = 0.1,
-    mounting_deg: float | str = 8.0,
+    mounting_deg: float | str = 5.0,
     noise: float = 1.0,
     random_state: Seed = None,
     return_X_y: bool = False,

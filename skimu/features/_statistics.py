@@ -159,4 +159,4 @@ def describe_reference(x: Array) -> dict[str, float]:
         *(*quartiles, quartiles[2] - quartiles[0]),
         *(band.var() for band in _wavelet_bands(x)),
     ]
-    return dict(zip(STATISTICS, values, strict=True))
+    return dict(zip(STATISTICS, np.array(values), strict=True))

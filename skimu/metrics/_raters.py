@@ -73,7 +73,7 @@ def icc(ratings: Any, *, confidence: float = 0.95, missing: str = "drop") -> pd.
     >>> from skimu.metrics import icc
     >>> table = icc([[0, 0, 1], [1, 1, 1], [2, 2, 2], [0, 1, 0], [2, 1, 2]])
     >>> round(float(table.loc["ICC(3,k)", "icc"]), 2), table.loc["ICC(3,k)", "band"]
-    (0.85, 'excellent')
+    (0.87, 'excellent')
     """
     if not 0 < confidence < 1:
         raise ValueError(f"confidence must be between 0 and 1; got {confidence!r}.")

@@ -73,7 +73,7 @@ def _recording_findings(
         yield (
             "duplicate",
             f"{twice.sum()} rows hold a duplicated recording, such as rows {X.index[same[0]]} and "
-            f"{X.index[same[-1]]}: the same window twice, or under two subjects. Remove the copies.",
+            f"{X.index[same[-1]]}: one window twice, or under two subjects. Remove the copies.",
         )
     cut = table[table["content"].isin(_on_both_sides(table["content"].to_numpy(), folds))]
     pure = cut.groupby("content")["label"].nunique() == 1

@@ -66,7 +66,7 @@ class Filter(SignalStage):
         edges = np.array(self.cutoff_hz, dtype=object).ravel().tolist()
         for edge in edges:
             check_positive("cutoff_hz", edge, optional=edges == [None] and self._kind == "lowpass")
-        if len(edges) != 1 + (self._kind == "bandpass") or edges[1:] and edges[0] >= edges[1]:
+        if len(edges) != 1 + (self._kind == "bandpass") or (edges[1:] and edges[0] >= edges[1]):
             raise ValueError(
                 "cutoff_hz must be one frequency, or (low, high) for a band-pass; got "
                 f"{self.cutoff_hz!r} for a {self._kind}."

@@ -101,6 +101,8 @@ def trunk_contacts(acc: Array) -> Array:
         if len(near) and not running[step]:
             contacts.append(near[-1])
             continue
+        if not (running[step] or length / 4 < step < len(fine) - length / 4):
+            continue  # too little of the step is left to tell
         first = max(int(step - (0.6 if running[step] else 0.35) * length), 0)
         rises = slope[first : step + 1]
         # The first strong rise: a later one, after the impact, may be steeper still.

@@ -1,6 +1,7 @@
 """Find the repetitions of one movement in a stretch of motion signals."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
@@ -89,7 +90,7 @@ def _starts_at_home(x: Array, marks: Array) -> float:
 
 
 def _lowpass(x: Array, cutoff_hz: float) -> Array:
-    """Smooth as if the movement stood still before and after, so that added rest changes nothing."""
+    """Smooth as if the signals stood still before and after."""
     pad = int(min(2 * RATE_HZ / cutoff_hz, 10 * RATE_HZ))
     padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(pad, pad)], mode="edge")
     return smooth(padded, cutoff_hz, RATE_HZ, order=3)[..., pad:-pad]
@@ -161,7 +162,7 @@ def _boundaries(x: Array, peaks: Array, period: float) -> Array:
         summit = np.flatnonzero(inside >= inside.max() - 0.25 * np.ptp(inside))
         turn = summit.mean() if len(summit) > 0.5 * len(inside) else inside.argmax()  # mid-hold
         marks[i] = start, np.clip(int(start) + turn, start + 0.5, stop - 0.5), stop
-    for this, following in zip(marks[:-1], marks[1:], strict=False):
+    for this, following in pairwise(marks):
         gap = following[0] - this[2]
         between = x[int(min(this[2], following[0])) : int(following[0]) + 2]
         restless = np.ptp(between) > 0.15 * np.ptp(x[int(this[0]) : int(this[2]) + 1])

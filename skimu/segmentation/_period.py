@@ -24,7 +24,7 @@ def autocorrelation_periods(signals: Array, expected_s: float | None = None) -> 
     overlap = energy[::-1] + energy[-1] - np.r_[0, energy[:-1]]
     longest = int(min(0.62 * n, LONGEST_S * RATE_HZ))
     likeness = (2 * products / np.maximum(overlap, 1e-12))[:longest]
-    lags, found = signal.find_peaks(likeness, prominence=0.1)
+    lags = signal.find_peaks(likeness, prominence=0.1)[0]
     # A true period rises out of a dip; a slow drift alone keeps every lag high.
     dips = np.array([likeness[:lag].min() for lag in lags])
     strength = (likeness[lags] - 0.5 * np.maximum(dips, -0.3)) * np.sqrt(1 - lags / n)

@@ -56,7 +56,7 @@ def find_reps(
             resume = max([cut, *(c.marks[-1, 2] for c in whole if len(c.marks))])
             samples, last = samples[samples >= np.floor(resume)], whole[0] if whole else None
         found += search(samples, _PASSES, last) if len(samples) > 2 else ()
-    found = _exercise(found)
+    found = _exercise(found, min_size)
     marks = np.concatenate([np.empty((0, 3)), *(cycles.marks for cycles in found)])
     confidence = np.concatenate([np.empty(0), *(cycles.confidence for cycles in found)])
     order = np.argsort(marks[:, 0])
@@ -69,7 +69,7 @@ def find_reps(
 
 def _finer(rival: Cycles, cycles: Cycles) -> bool:
     """Tell whether a shorter period finds more repetitions that are every bit as clear."""
-    return (
+    return bool(
         len(rival.marks) > len(cycles.marks)
         and rival.period_s > SLOWEST_STRIDE_S
         and rival.size > 0.3 * cycles.size
@@ -81,7 +81,7 @@ def _subset(cycles: Cycles, keep: Array) -> Cycles:
     return replace(cycles, marks=cycles.marks[keep], confidence=cycles.confidence[keep])
 
 
-def _exercise(found: list[Cycles]) -> list[Cycles]:
+def _exercise(found: list[Cycles], min_size: float) -> list[Cycles]:
     """Keep the regular sets and whatever resembles them, but not the walking between them."""
     found = [c for c in found if _regular(c) or c.size >= _SMALLEST_LONE or len(c.marks) > 2]
     slow = [c for c in found if c.period_s > SLOWEST_STRIDE_S]
@@ -90,17 +90,17 @@ def _exercise(found: list[Cycles]) -> list[Cycles]:
         return []
     leader = max(found, key=lambda c: c.confidence.sum() * np.sqrt(c.size))
     anchors = [leader, *(c for c in found if _regular(c) and c.size > 0.1 * leader.size)]
-    return [c for c in found if any(_alike(c, anchor) for anchor in anchors)]
+    return [c for c in found if any(_alike(c, anchor, min_size) for anchor in anchors)]
 
 
 def _regular(cycles: Cycles) -> bool:
     return len(cycles.marks) >= 4 and bool(np.median(cycles.confidence) >= 0.75)
 
 
-def _alike(one: Cycles, other: Cycles) -> bool:
-    return (
+def _alike(one: Cycles, other: Cycles, min_size: float) -> bool:
+    return bool(
         one.shape @ other.shape >= 0.8
-        and one.size > 0.15 * other.size
+        and one.size >= min_size * other.size
         and 0.3 < one.period_s / other.period_s < 3.3
     )
 

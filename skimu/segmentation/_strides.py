@@ -43,7 +43,7 @@ class StrideSegmenter(Segmenter):
     >>> runs = make_running(1, mounting_deg="random", random_state=0).sets
     >>> found = StrideSegmenter(location="trunk").transform(runs[["recording"]])
     >>> len(found["contacts"][0]), len(found["reps"][0])
-    (27, 13)
+    (29, 14)
     """
 
     sensor: str | None = None
