@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -277,6 +277,15 @@ class Recording:
 
     def _replace(self, signals: Array, names: Sequence[str] | None = None) -> Recording:
         return self._of((signals,), names or self._names, self._rate_hz, self._gaps)
+
+    def _with(self, changes: Mapping[tuple[str, ...], Array]) -> Recording:
+        """Return this recording with the signals of some of its channels replaced."""
+        if not changes:
+            return self
+        signals = self._signals.copy()
+        for names, values in changes.items():
+            signals[[self._names.index(name) for name in names]] = values
+        return self._replace(signals)
 
     def _add(self, signals: Array, names: Sequence[str]) -> Recording:
         if taken := [name for name in names if name in self._names]:

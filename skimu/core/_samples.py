@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._channels import GRAVITY, axes_of, sensors_with
+from ._channels import GRAVITY, axes_of, missing, sensors_with
 from ._typing import Array
 from ._warnings import warn
 
@@ -22,7 +22,7 @@ def check_samples(data: Any, channels: Sequence[str] | None) -> tuple[Array, tup
     if isinstance(data, pd.DataFrame):
         data, channels = _from_frame(data, channels)
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         samples = np.asarray(data)
         if samples.dtype.kind in "cmM":
@@ -41,6 +41,19 @@ def check_samples(data: Any, channels: Sequence[str] | None) -> tuple[Array, tup
             "Recording.from_timestamps, which bridges them and records the gap."
         )
     return signals, names
+
+
+def check_chunk(chunk: Any, channels: tuple[str, ...], rate_hz: float) -> Array:
+    """Return the (n, channels) samples of a piece of a stream: one sample, several or none."""
+    if hasattr(chunk, "to_frame") and hasattr(chunk, "rate_hz"):
+        if not np.isclose(chunk.rate_hz, rate_hz):
+            raise ValueError(f"The chunk is at {chunk.rate_hz:g} Hz, the stream at {rate_hz:g} Hz.")
+        chunk = chunk.data if chunk.channels == channels else chunk.to_frame()
+    if isinstance(chunk, pd.DataFrame) and (absent := [c for c in channels if c not in chunk]):
+        raise missing(f"The chunk lacks {absent[0]!r}.", [*map(str, chunk.columns)])
+    if np.size(chunk) == 0:
+        return np.empty((0, len(channels)))
+    return check_samples(chunk if np.ndim(chunk) > 1 else [chunk], channels)[0].T
 
 
 def _from_frame(frame: pd.DataFrame, channels: Sequence[str] | None) -> tuple[Array, Sequence[str]]:

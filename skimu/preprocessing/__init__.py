@@ -1,8 +1,9 @@
-"""Signal stages that filter, resample, derive and select channels."""
+"""Signal stages that filter, resample, calibrate, derive and select channels."""
 
+from ._calibration import SensorCalibration
 from ._derived import Derivative, Magnitude
 from ._filter import Filter
 from ._resample import Resample
 from ._select import SelectChannels
 
-__all__ = ["Derivative", "Filter", "Magnitude", "Resample", "SelectChannels"]
+__all__ = ['Derivative', 'Filter', 'Magnitude', 'Resample', 'SelectChannels', 'SensorCalibration']

@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from ..core import Recording
 from ..core._channels import GRAVITY, parse, sensors_with
 from ..core._clock import resample, runs, smooth
+from ..core._stillness import moving_std
 from ..core._typing import Array
 from ..orientation._rotations import euler_to_quat, to_rotation
 
@@ -92,11 +93,7 @@ def _pace(signals: Array) -> float:
 
 def spread(signals: Array) -> Array:
     """Return how much the signals vary within the second around each sample."""
-    signals = smooth(signals - signals[:, :1], 2.5, RATE_HZ)
-    mean, square = (
-        uniform_filter1d(x, int(RATE_HZ), mode="nearest") for x in (signals, signals**2)
-    )
-    return np.sqrt(np.maximum((square - mean**2).sum(axis=0), 0))
+    return moving_std(smooth(signals, 2.5, RATE_HZ), int(RATE_HZ))
 
 
 def bouts(signals: Array) -> list[Array]:

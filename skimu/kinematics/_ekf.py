@@ -1,0 +1,211 @@
+"""The stage that adds joint angles."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import Recording, SignalStage
+from ..core._channels import axes_of, missing, sensors_with
+from ..core._params import check_choice, check_positive
+from ..core._samples import check_chunk
+from ..core._typing import Array
+from ..core._warnings import warn
+from ._body import check_segments, find_places, leg_of, sides_of
+from ._filter import ChainFilter, check_convergence, smooth
+from ._model import ADULT_HEIGHT_M, JOINTS, SEGMENTS, SHANK_SHARE, THIGH_SHARE, Noise, make_chain
+
+_CLINICAL_ORDER = (2, 1, 0, 3, 6, 5, 4)  # flexion, adduction, rotation
+
+
+@dataclass
+class _Leg:
+    filter: ChainFilter
+    inputs: list[str]
+    prefix: str
+    with_std: bool
+
+    @property
+    def _hinges(self) -> list[int]:
+        return [hinge for hinge in _CLINICAL_ORDER if hinge < len(self.filter.chain.axes)]
+
+    @property
+    def outputs(self) -> list[str]:
+        kinds = ("angle", "velocity", "acceleration")
+        names = [f"{self.prefix}{JOINTS[j]}_{kind}" for j in self._hinges for kind in kinds]
+        return names + [f"{name}_std" for name in names if self.with_std]
+
+    def arrange(self, states: Array, variances: Array) -> Array:
+        """Return the (outputs, samples) signals."""
+        order = [3 * hinge + k for hinge in self._hinges for k in range(3)]
+        if not self.with_std:
+            return states.T[order]
+        return np.concatenate([states.T[order], np.sqrt(np.maximum(variances.T[order], 0))])
+
+
+@dataclass(eq=False, repr=False)
+class JointAngleEKF(SignalStage):
+    """Add ankle, knee and hip angles, from an extended Kalman filter on a chain of seven hinges.
+
+    The foot is taken to be planted, as in squats and rising from a chair. Steps and jumps
+    disturb the angles while they last. Sensors must be in their segments' frames, so put
+    :class:`~skimu.SensorAlignment` first. :doc:`/joint_angles` says which angles to trust.
+
+    A shank gives ``ankle_flexion``, ``ankle_adduction`` and ``ankle_rotation``; with a thigh,
+    ``knee_flexion``; with a pelvis too, the three of the ``hip``. Each has an ``_angle``,
+    ``_velocity`` and ``_acceleration``: 21 channels, in radians and seconds. Standing is zero,
+    and flexion, adduction and internal rotation are positive on both sides.
+
+    Parameters
+    ----------
+    side : {"left", "right", "both"}, optional
+        By default the row's ``leg`` column, or else the side that has sensors. "both", the
+        default if both have, starts the names with ``left_`` and ``right_``.
+    smooth : bool, default=True
+        Add a backward pass. False is causal; see also `stream`.
+    return_std : bool, default=False
+        Also add ``<channel>_std``, the filter's own standard deviation. It leaves out errors of
+        alignment and soft tissue, which are often larger.
+    height_m : float, optional
+        Body height, for the segments' lengths. By default the ``height_m`` column, or 1.70.
+    shank_m, thigh_m : float, optional
+        Measured lengths, from joint to joint.
+    gyr_noise, acc_noise : float, default=0.03, 0.4
+        How far a quiet gyroscope (rad/s) and accelerometer (m/s²) may stray from a rigid leg.
+    segments : dict, optional
+        The body part of sensors whose names do not tell, such as ``{"s1": "right_thigh"}``.
+    rate_hz, channels, n_jobs, verbose
+        See :class:`~skimu.core.Stage`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skimu import JointAngleEKF, SensorAlignment
+    >>> from skimu.datasets import make_single_leg_squats
+    >>> sets = make_single_leg_squats(1, mounting_deg="random", random_state=0).sets
+    >>> angles = make_pipeline(SensorAlignment(), JointAngleEKF()).fit_transform(sets)
+    >>> ours, true = (angles[c][0].to_frame()["knee_flexion_angle"] for c in ("recording", "truth"))
+    >>> bool(np.degrees(np.abs(ours - true).max()) < 2)
+    True
+    """
+
+    side: str | None = None
+    smooth: bool = True
+    _: KW_ONLY
+    return_std: bool = False
+    height_m: float | None = None
+    shank_m: float | None = None
+    thigh_m: float | None = None
+    gyr_noise: float = 0.03
+    acc_noise: float = 0.4
+    segments: Mapping[str, str] | None = None
+
+    _context_columns = ("leg", "height_m")
+
+    def stream(self, channels: Sequence[str], rate_hz: float) -> "JointAngleStream":
+        """Return the causal filter, to be fed in chunks. It equals ``smooth=False`` on the whole.
+
+        Parameters
+        ----------
+        channels : list of str
+            Names of the chunks' columns, which must be in their segments' frames.
+        rate_hz : float
+
+        Returns
+        -------
+        JointAngleStream
+        """
+        self._check_params()
+        check_positive("rate_hz", rate_hz)
+        return JointAngleStream(tuple(channels), self._legs(tuple(channels), rate_hz, None, None))
+
+    def _check_params(self) -> None:
+        check_choice("side", self.side, (None, "left", "right", "both"))
+        check_segments(self.segments)
+        for name, most in [("height_m", 2.6), ("shank_m", 0.8), ("thigh_m", 0.8)]:
+            _check_length(name, getattr(self, name), most)
+        check_positive("gyr_noise", self.gyr_noise)
+        check_positive("acc_noise", self.acc_noise)
+
+    def _check_recording(self, recording: Recording) -> None:
+        if self.side is not None:  # otherwise the row's leg may decide
+            self._legs(recording.channels, recording.rate_hz, None, None)
+
+    def _legs(self, channels: tuple[str, ...], rate_hz: float, leg: Any, height_m: Any) -> list[_Leg]:
+        places = find_places(sensors_with(channels, "acc", "gyr"), self.segments, channels)
+        sides = sides_of(places)
+        if self.side is None and leg is not None:
+            check_choice("The leg column", leg := str(leg).strip().lower(), ("left", "right"))
+        side = self.side or leg or ("both" if len(sides) == 2 else next(iter(sides), None))
+        _check_length("height_m", height_m := self.height_m or height_m, 2.6)
+        height_m = height_m or ADULT_HEIGHT_M
+        lengths = self.shank_m or SHANK_SHARE * height_m, self.thigh_m or THIGH_SHARE * height_m
+        noise = Noise(gyr=float(self.gyr_noise), acc=float(self.acc_noise))
+        legs = []
+        for own in ("left", "right") if side == "both" else (side,):
+            found = leg_of(places, own)
+            n = next((i for i, segment in enumerate(SEGMENTS) if segment not in found), 3)
+            if n == 0:
+                need = f"Joint angles need acc and gyr of the {own or 'stance'} shank, but it is"
+                raise missing(f"{need} missing. Check side=, or name it with segments=.", channels)
+            if own is None:
+                raise ValueError("The sensors' names do not tell left from right; give side=.")
+            if len(found) > n:
+                warn(f"The {own} thigh is missing, so only the ankle is given; see segments=.")
+            inputs = [c for s in SEGMENTS[:n] for q in ("gyr", "acc") for c in axes_of(found[s], q)]
+            forward = ChainFilter(make_chain(own, n, *lengths), noise, 1 / rate_hz)
+            legs.append(_Leg(forward, inputs, f"{own}_" if side == "both" else "", self.return_std))
+        return legs
+
+    def _transform_recording(self, recording: Recording, leg: Any, height_m: Any) -> Recording:
+        for own in self._legs(recording.channels, recording.rate_hz, leg, height_m):
+            measurements = recording._get(own.inputs).T
+            if self.smooth:
+                states, variances, misfits = smooth(own.filter, measurements, self.return_std)
+            else:
+                states, variances, misfits = own.filter.push(measurements)
+            check_convergence(own.filter.chain, own.filter.dt, states, misfits)
+            recording = recording._add(own.arrange(states, variances), own.outputs)
+        return recording
+
+
+def _check_length(name: str, value: Any, most: float) -> None:
+    if value is not None and not (isinstance(value, Real) and most / 8 < float(value) < most):
+        raise ValueError(f"{name} must be in metres, from {most / 8:.1f} to {most}; got {value!r}.")
+
+
+class JointAngleStream:
+    """Causal joint angles, chunk by chunk. Get one from :meth:`skimu.JointAngleEKF.stream`.
+
+    Examples
+    --------
+    >>> from skimu import JointAngleEKF
+    >>> names = [f"left_shank_{quantity}_{axis}" for quantity in ("acc", "gyr") for axis in "xyz"]
+    >>> JointAngleEKF().stream(names, rate_hz=100).push([[0, 0, 9.81, 0, 0, 0]] * 10).shape
+    (10, 9)
+    """
+
+    def __init__(self, channels: tuple[str, ...], legs: list[_Leg]) -> None:
+        self._channels, self._legs, self._seen = channels, legs, 0
+        self._columns = pd.Index([name for leg in legs for name in leg.outputs])
+        self._recent = [np.empty((0, 3 * len(leg.filter.chain.axes))) for leg in legs]
+
+    def push(self, chunk: Any) -> pd.DataFrame:
+        """Take (n_samples, n_channels) new samples, and return their joint channels by time."""
+        dt, first = self._legs[0].filter.dt, self._seen
+        samples, parts = check_chunk(chunk, self._channels, 1 / dt), []
+        for i, leg in enumerate(self._legs if len(samples) else []):
+            columns = [self._channels.index(name) for name in leg.inputs]
+            states, variances, _ = leg.filter.push(samples[:, columns])
+            recent = np.concatenate([self._recent[i], states])
+            check_convergence(leg.filter.chain, dt, recent)
+            self._recent[i] = recent[-int(1 / dt) - 1 :]
+            parts.append(leg.arrange(states, variances))
+        self._seen += len(samples)
+        time_s = pd.Index(np.arange(first, self._seen) * dt, name="time_s")
+        values = np.concatenate(parts).T if parts else np.empty((0, len(self._columns)))
+        return pd.DataFrame(values, index=time_s, columns=self._columns)
