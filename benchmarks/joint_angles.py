@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import make_pipeline
 
-from skimu import JointAngleEKF, Recording, SensorAlignment
+from skimu import JointAngleEKF, Recording, SensorAlignment, make_trials
 from skimu.datasets import make_single_leg_squats
 
 from .data import load, squat_sets
 
-# The source does not state the signs of its y and z columns; these follow their correlation.
+# The source does not establish the meaning or signs of its y and z columns, so these are guesses.
 REFERENCE = {
     "knee_flexion": ("knee_flexion", 1),
     "hip_flexion": ("hip_flexion", 1),
@@ -25,18 +25,22 @@ def angles_deg(X, **settings):
     """Return a DataFrame of joint angles for each row."""
     out = make_pipeline(SensorAlignment(), JointAngleEKF(**settings)).fit_transform(X)
     frames = (recording.to_frame().filter(regex="_angle$") for recording in out["recording"])
-    return [np.degrees(frame).rename(columns=lambda c: c.removesuffix("_angle")) for frame in frames]
+    return [
+        np.degrees(frame).rename(columns=lambda c: c.removesuffix("_angle")) for frame in frames
+    ]
 
 
 def rms(errors):
     return np.sqrt(np.mean(np.square(errors), axis=0))
 
 
-def sit_to_stand(repeats=1, **settings):
+def sit_to_stand(repeats=1, calibrated=False, **settings):
     """Return the knee's RMSE in each repeat of the recording."""
     row = load("sit_to_stand").iloc[0]
     long = Recording(pd.concat([row.recording.to_frame()] * repeats), rate_hz=row.recording.rate_hz)
-    knee = angles_deg(pd.DataFrame({"recording": [long]}), **settings)[0]["knee_flexion"]
+    standing = Recording(long.to_frame().iloc[slice(*row.truth["standing"])], rate_hz=long.rate_hz)
+    X = make_trials([long], calibration=standing if calibrated else None)
+    knee = angles_deg(X, **settings)[0]["knee_flexion"]
     errors = knee.to_numpy().reshape(repeats, -1) - row.truth["reference_deg"][:, 0]
     return rms(errors[:, row.truth["scored"].astype(bool)].T)
 
@@ -48,7 +52,9 @@ def squat_angles(**settings):
     squats = files[~standing].assign(calibration=files["recording"][standing].iloc[0])
     rows = []
     for row, ours in zip(squats.itertuples(), angles_deg(squats, **settings), strict=True):
-        reference = dict(zip(row.truth["reference_names"], row.truth["reference_deg"].T, strict=True))
+        reference = dict(
+            zip(row.truth["reference_names"], row.truth["reference_deg"].T, strict=True)
+        )
         errors = pd.DataFrame({j: ours[j] - s * reference[c] for j, (c, s) in REFERENCE.items()})
         rows.append({"kind": row.kind, "offset": "with", **rms(errors)})
         rows.append({"kind": row.kind, "offset": "without", **rms(errors - errors.mean())})
@@ -81,6 +87,7 @@ if __name__ == "__main__":
     pd.set_option("display.width", 150, "display.max_columns", 20, "display.precision", 1)
     print("Simulated RMSE:", simulated().agg(["mean", "max"]), sep="\n")
     print("sit_to_stand knee RMSE:", sit_to_stand().round(2), "causal:", sit_to_stand(smooth=False))
+    print("  with its standing span as calibration:", sit_to_stand(calibrated=True).round(2))
     print("  in each tenth of 15 minutes:", sit_to_stand(10).round(2))
     table = squat_angles()
     table = pd.concat([table, table.assign(kind="all")]).groupby(["offset", "kind"]).mean()

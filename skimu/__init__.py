@@ -14,9 +14,43 @@ from .core import (
 from .features import FeatureExtractor, StrideFeatures, TimeNormalizer
 from .kinematics import JointAngleEKF, KneeProjectionAngle, SensorAlignment
 from .orientation import OrientationFusion
-from .preprocessing import SensorCalibration, Derivative, Filter, Magnitude, Resample, SelectChannels
+from .preprocessing import (
+    Derivative,
+    Filter,
+    Magnitude,
+    Resample,
+    SelectChannels,
+    SensorCalibration,
+)
 from .segmentation import RepSegmenter, SlidingWindow, StrideSegmenter, estimate_period
 
 __version__ = "0.1.0"
 
-__all__ = ['DataWarning', 'Derivative', 'FeatureExtractor', 'Filter', 'JointAngleEKF', 'KneeProjectionAngle', 'Magnitude', 'OrientationFusion', 'Recording', 'RepSegmenter', 'Resample', 'SelectChannels', 'SensorAlignment', 'SensorCalibration', 'SlidingWindow', 'StrideFeatures', 'StrideSegmenter', 'TimeNormalizer', 'config_context', 'estimate_period', 'get_config', 'make_trials', 'predict_reps', 'set_config', 'split_reps', 'touches_gap']
+__all__ = [
+    "DataWarning",
+    "Derivative",
+    "FeatureExtractor",
+    "Filter",
+    "JointAngleEKF",
+    "KneeProjectionAngle",
+    "Magnitude",
+    "OrientationFusion",
+    "Recording",
+    "RepSegmenter",
+    "Resample",
+    "SelectChannels",
+    "SensorAlignment",
+    "SensorCalibration",
+    "SlidingWindow",
+    "StrideFeatures",
+    "StrideSegmenter",
+    "TimeNormalizer",
+    "config_context",
+    "estimate_period",
+    "get_config",
+    "make_trials",
+    "predict_reps",
+    "set_config",
+    "split_reps",
+    "touches_gap",
+]

@@ -28,10 +28,11 @@ def squats(durations, depths=1.0, pause=0.1, hold=0.0, rest=1.0, style=SQUAT, ra
     worn = Sensors.draw(rng, SENSORS, ("acc", "gyr"), 0, 0)
     # A hold stops the clock at the bottom of each repetition.
     bottoms, waited = reps.mean(axis=1), hold * np.arange(len(reps))
-    real = np.r_[0, np.column_stack([bottoms + waited, bottoms + waited + hold]).ravel()]
-    clock = np.r_[0, np.repeat(bottoms, 2), stops[-1] + rest]
-    time_s = np.arange(0, clock[-1] + hold * len(reps), 1 / rate)
-    data = worn.read(rng, body, np.interp(time_s, [*real, time_s[-1]], clock))
+    real = np.column_stack([bottoms + waited, bottoms + waited + hold]).ravel()
+    clock = np.r_[-1, np.repeat(bottoms, 2), stops[-1] + rest + 1]
+    end = clock[-1] + hold * len(reps)
+    time_s = np.arange(0, end - 1, 1 / rate)
+    data = worn.read(rng, lambda t: body(np.interp(t, [-1, *real, end], clock)), time_s)
     return data, reps + np.column_stack([waited, waited + hold])
 
 

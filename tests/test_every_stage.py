@@ -31,6 +31,8 @@ def stage(request):
 @pytest.fixture
 def X(stage):
     sets = RUNS if "Stride" in type(stage).__name__ else SQUATS
+    if isinstance(stage, skimu.KneeProjectionAngle):
+        sets = sets.assign(recording=sets["truth"])
     table = sets[["recording", "subject", "reps"]].iloc[[0, 1, 2, 0]]
     return table.assign(note=list("wxyz")).set_axis([7, 3, 3, 5])
 

@@ -4,4 +4,4 @@ from ._alignment import SensorAlignment
 from ._ekf import JointAngleEKF, JointAngleStream
 from ._projection import KneeProjectionAngle
 
-__all__ = ['JointAngleEKF', 'JointAngleStream', 'KneeProjectionAngle', 'SensorAlignment']
+__all__ = ["JointAngleEKF", "JointAngleStream", "KneeProjectionAngle", "SensorAlignment"]

@@ -129,10 +129,14 @@ def _as_matrix(sensor: str, mounting: Any) -> Array:
     )
 
 
-def _without_bias(recording: Recording, calibration: Recording | None, sensors: set[str]) -> Recording:
+def _without_bias(
+    recording: Recording, calibration: Recording | None, sensors: set[str]
+) -> Recording:
     changes = {}
     for sensor in sensors & set(sensors_with(recording.channels, "gyr")):
-        sources = [r for r in (recording, calibration) if r and sensor in sensors_with(r.channels, "gyr")]
+        sources = [
+            r for r in (recording, calibration) if r and sensor in sensors_with(r.channels, "gyr")
+        ]
         biases = (gyro_bias(r._vectors(sensor, "gyr"), r.rate_hz) for r in sources)
         if (bias := next((b for b in biases if b is not None), None)) is not None:
             changes[axes_of(sensor, "gyr")] = recording._vectors(sensor, "gyr") - bias[:, None]
@@ -149,9 +153,10 @@ def find_mountings(
 ) -> dict[str, Array]:
     """Return the matrix from sensor to segment of each placed sensor."""
     tracks = _tracks(recording, [*places.values()])
-    legs = [leg_of(places, side) for side in [*sides_of(places)] or [None]]
+    legs = [leg_of(places, side) for side in sides_of(places)] or [leg_of(places, None)]
     ups = _standing_ups(tracks, legs[0], calibration)
-    weights, lefts = gentle([*tracks.values()]), {}
+    weights = gentle([*tracks.values()])
+    lefts: dict[str, Array] = {}
     for leg in legs:
         _check_order(leg, tracks, ups, weights)
         lefts |= _flexion_axes(leg, tracks, ups, weights)
@@ -211,7 +216,9 @@ def _flexion_axes(
         lefts[leg[segment]] = sign * axis
     pair = [leg[s] for s in ("shank", "thigh") if leg.get(s) in lefts]
     if len(pair) == 2:
-        hinge = refine_hinge(*([own[s] for s in pair] for own in (tracks, ups, lefts)), weights)  # type: ignore[call-arg, misc]
+        hinge = refine_hinge(
+            [tracks[s] for s in pair], [ups[s] for s in pair], [lefts[s] for s in pair], weights
+        )
         lefts.update(zip(pair, hinge, strict=True))
     return lefts
 
@@ -220,7 +227,10 @@ def _check_order(
     leg: dict[str, str], tracks: dict[str, Track], ups: dict[str, Array], weights: Array
 ) -> None:
     """On a planted foot the thigh tilts most, and each segment rises more than the one below."""
-    tilt = {s: np.percentile(tracks[n].tilt_from(ups[n])[weights >= np.median(weights)], 98) for s, n in leg.items()}
+    tilt = {
+        s: np.percentile(tracks[n].tilt_from(ups[n])[weights >= np.median(weights)], 98)
+        for s, n in leg.items()
+    }
     lift = {s: np.sqrt(np.average(tracks[n].lift ** 2, weights=weights)) for s, n in leg.items()}
     for lower, upper in [("shank", "thigh"), ("thigh", "pelvis"), ("shank", "pelvis")]:
         if lower not in leg or upper not in leg or max(tilt.values()) < np.radians(20):

@@ -12,13 +12,11 @@ LEAST_TILT = np.radians(5)
 
 def main_axis(track: Track, up: Array, weights: Array) -> Array | None:
     """Return the level axis that the segment tilts about, of either sign, or None if it is idle."""
-    level = track.up - np.outer(up, up @ track.up)
-    swing = level - np.average(level, axis=1, weights=weights)[:, None]
-    spread, directions = np.linalg.eigh((swing * weights) @ swing.T)
-    if np.ptp(directions[:, -1] @ level) < LEAST_TILT or spread[-1] <= 0:
-        return None
-    # The tilt from standing, and not only its changes, so that a hold counts too.
-    return unit(np.cross(up, np.linalg.eigh((level * weights) @ level.T)[1][:, -1]))
+    # From the turning, not the tilt: a wide stance tilts a segment sideways but does not turn it.
+    rate = smooth(track.gyr, 2.0, RATE_HZ)
+    level = rate - np.outer(up, up @ rate)
+    axis = np.linalg.eigh((level * weights) @ level.T)[1][:, -1]
+    return unit(axis) if np.ptp(lean_of(track, up, axis)) >= LEAST_TILT and level.any() else None
 
 
 def lean_of(track: Track, up: Array, left: Array) -> Array:
@@ -39,7 +37,8 @@ def refine_hinge(
     """Turn the axes of shank and thigh about the vertical until they are one hinge.
 
     A knee that travels inwards skews the main axis of both. But the two sides of a hinge agree
-    on its slope, and on how fast it turns. Where the data fit no hinge, the axes hardly move.
+    on its slope, and on how fast it turns. Where no turn makes them agree, soft tissue is
+    the likelier cause, and the axes stay.
     """
     keep = np.argsort(-weights, kind="stable")[:4000]
     rates = [smooth(track.gyr, 2.0, RATE_HZ)[:, keep] for track in tracks]
@@ -65,4 +64,5 @@ def refine_hinge(
         angles = least_squares(
             lambda a, scale=scale: np.r_[(scale * mismatch(a)).ravel(), a / np.radians(12)], angles
         ).x
-    return turned(angles)
+    fits = np.linalg.norm(mismatch(angles)) < 0.4 * np.linalg.norm(mismatch(np.zeros(2)))
+    return turned(angles) if fits else lefts

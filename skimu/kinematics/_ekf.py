@@ -73,7 +73,7 @@ class JointAngleEKF(SignalStage):
         Body height, for the segments' lengths. By default the ``height_m`` column, or 1.70.
     shank_m, thigh_m : float, optional
         Measured lengths, from joint to joint.
-    gyr_noise, acc_noise : float, default=0.03, 0.4
+    gyr_noise, acc_noise : float, default=0.03, 0.25
         How far a quiet gyroscope (rad/s) and accelerometer (m/s²) may stray from a rigid leg.
     segments : dict, optional
         The body part of sensors whose names do not tell, such as ``{"s1": "right_thigh"}``.
@@ -101,7 +101,7 @@ class JointAngleEKF(SignalStage):
     shank_m: float | None = None
     thigh_m: float | None = None
     gyr_noise: float = 0.03
-    acc_noise: float = 0.4
+    acc_noise: float = 0.25
     segments: Mapping[str, str] | None = None
 
     _context_columns = ("leg", "height_m")
@@ -135,7 +135,9 @@ class JointAngleEKF(SignalStage):
         if self.side is not None:  # otherwise the row's leg may decide
             self._legs(recording.channels, recording.rate_hz, None, None)
 
-    def _legs(self, channels: tuple[str, ...], rate_hz: float, leg: Any, height_m: Any) -> list[_Leg]:
+    def _legs(
+        self, channels: tuple[str, ...], rate_hz: float, leg: Any, height_m: Any
+    ) -> list[_Leg]:
         places = find_places(sensors_with(channels, "acc", "gyr"), self.segments, channels)
         sides = sides_of(places)
         if self.side is None and leg is not None:

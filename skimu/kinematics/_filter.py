@@ -4,6 +4,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..core._clock import runs
 from ..core._typing import Array
@@ -27,7 +28,7 @@ class ChainFilter:
         return *initial_state(self.chain, first), np.zeros(len(self.chain.axes) + 1)
 
     def push(self, measurements: Array, covariances: Array | None = None) -> tuple[Array, ...]:
-        """Return the states, their variances and the squared misfits of these samples."""
+        """Return the states, their variances and the residuals of these samples."""
         self.state = self.state or self.start(measurements[0])
         stored = np.empty((0, 2, 0, 0)) if covariances is None else covariances
         samples = np.array(measurements, dtype=float, order="C")
@@ -53,7 +54,7 @@ def _smooth(forward: ChainFilter, measurements: Array, with_variances: bool) -> 
 
     F = transition(size // 3, forward.dt)
     states, variances = np.empty((n, size)), np.empty((n if with_variances else 0, size))
-    misfits = np.empty((n, measurements.shape[1] // 3))
+    misfits = np.empty(measurements.shape)
     later = np.empty((0, 0))  # the smoothed covariance of the sample after
     for first, checkpoint in zip(firsts[::-1], checkpoints[::-1], strict=True):
         block = measurements[first : first + _BLOCK + 1]  # one more, for its prior
@@ -75,6 +76,14 @@ def _smooth(forward: ChainFilter, measurements: Array, with_variances: bool) -> 
     return states, variances, misfits
 
 
+def _typical_misfit(residuals: Array, dt: float) -> float:
+    """Of the worst accelerometer, without the ringing of soft tissue."""
+    slow = uniform_filter1d(residuals, max(1, int(0.25 / dt)), axis=0).reshape(
+        len(residuals), -1, 3
+    )
+    return float(np.median(np.linalg.norm(slow[:, 1::2], axis=2), axis=0).max())
+
+
 def check_convergence(chain: Chain, dt: float, states: Array, misfits: Array | None = None) -> None:
     """Raise a ValueError if these are not the angles of a leg."""
     problem = None
@@ -87,7 +96,7 @@ def check_convergence(chain: Chain, dt: float, states: Array, misfits: Array | N
     elif len(wild := wild[np.diff(wild)[:, 0] * dt >= 1]):
         joint = JOINTS[1 + beyond[wild[0, 0], 1:].argmax()]
         problem = f"{joint} is far outside a joint's range from {wild[0, 0] * dt:.1f} s"
-    elif misfits is not None and (off := np.sqrt(np.median(misfits[:, 1::2], axis=0)).max()) > 4:
+    elif misfits is not None and (off := _typical_misfit(misfits, dt)) > 3.5:
         problem = f"an accelerometer typically differs from the model by {off:.1f} m/s²"
     if problem:
         raise ValueError(

@@ -165,8 +165,10 @@ def _hold_joints(
         target = min(max(angle, chain.limits[j, 0]), chain.limits[j, 1])
         if target != angle:
             _update(correction, P, h, target - angle, scale * noise.limit**2, gain)
-        elif chain.axes[j] == 2:
-            _update(correction, P, h, -angle, scale * noise.twist**2 * (1 + (bend / 0.15) ** 4), gain)
+        if chain.axes[j] == 2:
+            _update(
+                correction, P, h, -angle, scale * noise.twist**2 * (1 + (bend / 0.15) ** 4), gain
+            )
         h[3 * j] = 0.0
 
 
@@ -181,14 +183,14 @@ def run_filter(
     adapted: Array,
     covariances: Array,
 ) -> tuple[Array, Array, Array]:
-    """Advance `x`, `P` and `adapted` in place. Return states, variances and squared misfits.
+    """Advance `x`, `P` and `adapted` in place. Return states, variances and residuals.
 
     `adapted` holds each hinge's extra jerk variance, and then how far from rest the
     accelerometers have lately been. Unless empty, `covariances` gets each prior and posterior.
     """
     n_samples, n, m = len(measurements), len(x), len(chain.carriers)
     states, variances = np.empty((n_samples, n)), np.empty((n_samples, n))
-    misfits = np.empty((n_samples, 2 * m))
+    misfits = np.empty((n_samples, 6 * m))
     predicted, H, correction, gain = np.empty(6 * m), np.zeros((6 * m, n)), np.empty(n), np.empty(n)
     forget, scale = 1 - math.exp(-dt / noise.memory_s), 0.01 / dt
     for t in range(n_samples):
@@ -199,6 +201,8 @@ def run_filter(
             upset += (math.sqrt(_dot(_row(z, 2 * s + 1), _row(z, 2 * s + 1))) - GRAVITY) ** 2 / m
         adapted[-1] += forget * (upset - adapted[-1])
         _predict(x, P, dt, adapted, noise.jerk**2, dt * (noise.drift**2 + noise.slip**2 * spin))
+        for j in range(n // 3):
+            P[3 * j, 3 * j] += dt * noise.turn**2 * (chain.axes[j] == 2)
         if len(covariances):
             _store(P, covariances[t, 0])
 
@@ -206,11 +210,14 @@ def run_filter(
         correction[:] = 0.0
         for k in range(2 * m):
             residual = _add(_row(z, k), _row(predicted.reshape(2 * m, 3), k), -1.0)
-            misfits[t, k] = _dot(residual, residual)
+            misfits[t, 3 * k], misfits[t, 3 * k + 1], misfits[t, 3 * k + 2] = residual
             if k % 2 == 0:
-                variance = noise.gyr**2 + noise.gyr_share**2 * _dot(_row(z, k), _row(z, k))
+                wobble = noise.gyr_share**2 * min(adapted[-1], 1.0)
+                variance = noise.gyr**2 + wobble * _dot(_row(z, k), _row(z, k))
             else:  # a step or a jump breaks the model of acceleration, but not that of rotation
-                variance = noise.acc**2 + noise.acc_share**2 * (adapted[-1] + misfits[t, k] / 4)
+                variance = noise.acc**2 + noise.acc_share**2 * (
+                    adapted[-1] + _dot(residual, residual) / 4
+                )
             for i in range(3):
                 _update(correction, P, H[3 * k + i], residual[i], scale * variance, gain)
         _hold_joints(chain, noise, x, correction, P, scale, gain)

@@ -81,7 +81,11 @@ def find_standing(tracks: list[Track], thigh: Track | None, top: Track) -> tuple
     guide = thigh or top
     if height is not None:
         lowest, highest = np.percentile(height[weights >= min(0.5, weights.max())], [2, 98])
-        upright = height >= highest - 0.15 * (highest - lowest)
+        reach = highest - lowest
+        # The heights are rough, so the highest stillness counts if it is anywhere near the top.
+        if still.sum() >= 3 and (best := np.sort(height[still])[-3]) > highest - 0.4 * reach:
+            highest = best
+        upright = height >= highest - 0.15 * reach
     else:  # with nothing else to go by, people begin by standing
         first = np.argmax(still) if still.any() else np.argmin(unrest)
         upright = guide.tilt_from(guide.up[:, first]) < np.radians(10)

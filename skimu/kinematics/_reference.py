@@ -46,24 +46,24 @@ def filter_reference(chain: Chain, noise: Noise, dt: float, measurements: Array)
         gyr, acc = z.reshape(-1, 2, 3).transpose(1, 0, 2)
         wander = np.diag([dt * (noise.drift**2 + noise.slip**2 * np.mean(np.sum(gyr**2, 1))), 0, 0])
         Q = block_diag(*((noise.jerk**2 + own) * by_jerk + wander for own in jerk))
+        Q += np.kron(np.diag(chain.axes == 2), np.diag([dt * noise.turn**2, 0, 0]))
         x, P = F @ x, F @ P @ F.T + Q
 
         H, residual = jacobian(chain, x), z - measure(chain, x)
         upset += forget * (np.mean((np.linalg.norm(acc, axis=1) - GRAVITY) ** 2) - upset)
         misfit = np.sum(residual.reshape(-1, 2, 3)[:, 1] ** 2, axis=1)
-        of_gyr = noise.gyr**2 + noise.gyr_share**2 * np.sum(gyr**2, axis=1)
+        of_gyr = noise.gyr**2 + noise.gyr_share**2 * min(upset, 1) * np.sum(gyr**2, axis=1)
         of_acc = noise.acc**2 + noise.acc_share**2 * (upset + misfit / 4)
         variances = list(np.repeat(np.column_stack([of_gyr, of_acc]), 3))
 
         # Soft limits, and a pull on the rotations that gravity cannot see, as measurements.
         bend = x[3 * min(KNEE, n - 1)] * (1 if n > KNEE else 2)
-        for hinge, angle in enumerate(x[::3]):
-            target, variance = np.clip(angle, *chain.limits[hinge]), noise.limit**2
-            if target == angle and chain.axes[hinge] == 2:
-                target, variance = 0.0, noise.twist**2 * (1 + (bend / 0.15) ** 4)
-            elif target == angle:
-                continue
-            H, residual = np.vstack([H, np.eye(3 * n)[3 * hinge]]), np.r_[residual, target - angle]
+        inside = np.clip(x[::3], *chain.limits.T)
+        pulls = [(j, inside[j], noise.limit**2) for j in range(n) if inside[j] != x[3 * j]]
+        loose = noise.twist**2 * (1 + (bend / 0.15) ** 4)
+        pulls += [(j, 0.0, loose) for j in range(n) if chain.axes[j] == 2]
+        for j, target, variance in pulls:
+            H, residual = np.vstack([H, np.eye(3 * n)[3 * j]]), np.r_[residual, target - x[3 * j]]
             variances.append(variance)
 
         R = np.diag(variances) * 0.01 / dt

@@ -6,4 +6,4 @@ from ._filter import Filter
 from ._resample import Resample
 from ._select import SelectChannels
 
-__all__ = ['Derivative', 'Filter', 'Magnitude', 'Resample', 'SelectChannels', 'SensorCalibration']
+__all__ = ["Derivative", "Filter", "Magnitude", "Resample", "SelectChannels", "SensorCalibration"]

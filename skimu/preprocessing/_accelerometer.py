@@ -42,9 +42,17 @@ def fit_accelerometer(acc: Array, gyr: Array | None, rate_hz: float) -> tuple[Ar
 
     fit = least_squares(residuals, np.zeros(9))
     as_is = least_squares(lambda arm: residuals(np.r_[np.zeros(6), arm]), np.zeros(3))
-    if as_is.cost - fit.cost < max(8, 0.4 * as_is.cost):
-        return None  # the readings fit nearly as well as they are
     offset, error, _ = (fit.x * _PRIOR).reshape(3, 3)
+    # Travel that the model lacks, such as a trunk's rise and fall, can also pass for an offset. So
+    # unless the fit explains nearly everything, gravity must be too long or short to match.
+    wrongness = np.abs(np.linalg.norm(reading[sigma < 0.15], axis=1) - GRAVITY)
+    evidence = np.median(wrongness) if len(wrongness) else 0
+    if gyr is not None:
+        means = np.linalg.norm(np.einsum("wtij,wtj->wi", back, reading), axis=1) / _WINDOW
+        evidence = max(evidence, abs(means.mean() - GRAVITY))
+    credible = evidence > max(0.25, np.linalg.norm(offset) / 4)
+    if as_is.cost - fit.cost < max(8, (0.4 if credible else 0.9) * as_is.cost):
+        return None
     return offset, 1 + error
 
 
@@ -65,9 +73,13 @@ def _observations(acc: Array, gyr: Array | None, rate_hz: float) -> tuple[Array,
     spin, spin_up = (np.cross(np.eye(3), w.T[:, None]) for w in (slow, np.gradient(slow, axis=1)))
     sweep = spin @ spin + spin_up * rate_hz
     shake = np.linalg.norm(acc - smooth(acc, 2.0, rate_hz), axis=0)
-    busy = np.linalg.norm(sweep, axis=(1, 2)) * 0.05 + 0.1 * np.linalg.norm(slow, axis=0) + 0.1 * shake
+    busy = (
+        np.linalg.norm(sweep, axis=(1, 2)) * 0.05 + 0.1 * np.linalg.norm(slow, axis=0) + 0.1 * shake
+    )
     sigma = 0.05 + maximum_filter1d(busy, max(1, int(0.4 * rate_hz)))
     step = rate_hz / _RATE_HZ
-    starts = np.linspace(0, len(sigma) - 1 - (_WINDOW - 1) * step, min(_MOST_WINDOWS, int(len(sigma) / step / 20)))
+    starts = np.linspace(
+        0, len(sigma) - 1 - (_WINDOW - 1) * step, min(_MOST_WINDOWS, int(len(sigma) / step / 20))
+    )
     picks = np.maximum(starts[:, None] + np.arange(_WINDOW) * step, 0).astype(int)
     return smooth(acc, 4.0, rate_hz).T[picks], sweep[picks], back[picks], sigma[picks]

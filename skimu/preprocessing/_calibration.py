@@ -66,7 +66,9 @@ class SensorCalibration(SignalStage):
             return rows.table(recording=recordings, calibration=calibrations)
         return rows.like_input(list(recordings))
 
-    def _correct(self, recording: Recording, calibration: Any) -> tuple[Recording, Recording | None]:
+    def _correct(
+        self, recording: Recording, calibration: Any
+    ) -> tuple[Recording, Recording | None]:
         calibration = check_calibration(calibration, [])
         if self.flips:
             recording = remove_flips(recording)
@@ -93,7 +95,10 @@ def check_calibration(calibration: Any, sensors: Sequence[str]) -> Recording | N
 
 
 def correct_accelerometers(
-    recording: Recording, calibration: Recording | None, sensors: Sequence[str], tolerance: float = 0
+    recording: Recording,
+    calibration: Recording | None,
+    sensors: Sequence[str],
+    tolerance: float = 0,
 ) -> tuple[Recording, Recording | None]:
     """Correct those sensors whose typical reading is more than `tolerance` from gravity."""
     for sensor in sensors:

@@ -32,7 +32,7 @@ def fit_ellipsoid(mag: Array) -> tuple[Array, Array] | None:
 
 
 def remove_flips(recording: Recording) -> Recording:
-    """Bridge the single samples in which the field, or a device's own heading, jumps and returns."""
+    """Bridge single samples in which the field, or a device's own heading, jumps and returns."""
     changes = {}
     for quantity in ("mag", "quat", "euler"):
         for sensor in sensors_with(recording.channels, quantity):
