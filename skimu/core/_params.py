@@ -25,6 +25,16 @@ def check_integer(name: str, value: Any, minimum: int = 1, *, optional: bool = F
         raise ValueError(f"{name} must be an integer of at least {minimum}; got {value!r}.")
 
 
+def choices(name: str, chosen: Any, available: Collection[Any]) -> list[Any]:
+    """Return one or several of the available options as a list; None stands for all."""
+    items = (
+        [chosen] if isinstance(chosen, int) else as_list(available if chosen is None else chosen)
+    )
+    for item in items or [None]:
+        check_choice(name, item, available)
+    return items
+
+
 def as_list(value: Any) -> list[Any]:
     """Read None as nothing, and a lone string or function as a list of one."""
     if value is None:

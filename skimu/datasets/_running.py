@@ -11,10 +11,10 @@ from scipy.spatial.transform import Rotation
 
 from ..core import Recording
 from ..core._channels import GRAVITY
-from ..core._params import check_choice, check_integer, check_positive
+from ..core._params import check_choice, check_integer, check_positive, choices
 from ..core._typing import Array, Seed
 from ._body import draw_person
-from ._sensor import Sensors, about, choose, generators
+from ._sensor import Sensors, about, generators
 from ._squats import bundle
 
 # Forward lean of a segment in degrees, by per cent of the stride from its own foot's contact.
@@ -160,7 +160,7 @@ def make_running(
     check_choice("gait", gait, _LEAN)
     if not duration_s >= 3:
         raise ValueError(f"duration_s must be at least 3; got {duration_s!r}.")
-    names, time_s = choose("sensors", sensors, _SENSORS), np.arange(0, duration_s, 1 / rate_hz)
+    names, time_s = choices("sensors", sensors, _SENSORS), np.arange(0, duration_s, 1 / rate_hz)
     sets = []
     for subject, rng in enumerate(generators(random_state, n_subjects)):
         person, fresh = draw_person(rng, subject), rng.normal(size=7)

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..core._channels import GRAVITY, axes_of
-from ..core._params import as_list, check_choice, check_positive
+from ..core._params import check_positive
 from ..core._typing import Array, Seed
 
 # Each sensor's segment-to-world rotations and (n, 3) positions, at the given times.
@@ -81,12 +80,6 @@ class Sensors:
             x, y, z, w = (poses[name][0] * mounting).as_quat().T
             channels.update(zip(axes_of(name, "quat"), (w, x, y, z), strict=True))
         return channels
-
-
-def choose(name: str, chosen: Any, available: Sequence[str]) -> list[str]:
-    for item in (items := list(available) if chosen is None else as_list(chosen)) or [None]:
-        check_choice(name, item, available)
-    return items
 
 
 def generators(random_state: Seed, n: int) -> list[np.random.Generator]:

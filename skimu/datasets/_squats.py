@@ -8,10 +8,10 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from ..core import Recording, make_trials, split_reps
-from ..core._params import check_integer, check_positive
+from ..core._params import check_integer, check_positive, choices
 from ..core._typing import Array, Seed
 from ._body import SquatSet, as_style, draw_person, draw_set, draw_style
-from ._sensor import Sensors, choose, generators
+from ._sensor import Sensors, generators
 
 BARBELL_SENSORS = ("lumbar", "left_thigh", "right_thigh", "left_shank", "right_shank")
 
@@ -87,8 +87,8 @@ def make_squats(
     (10, ['recording', 'subject', 'sex', 'height_m', 'set', 'start_s', 'stop_s', 'rep'])
     """
     _check_sizes(rate_hz, n_subjects=n_subjects, n_sets=n_sets, n_reps=n_reps)
-    names = choose("sensors", sensors, BARBELL_SENSORS)
-    kinds = choose("labels", labels, list(_FAULTS))
+    names = choices("sensors", sensors, BARBELL_SENSORS)
+    kinds = choices("labels", labels, list(_FAULTS))
     shares = np.array([count for count, _ in _FAULTS.values()], dtype=float)
     sets = []
     y: list[str] = []
@@ -166,7 +166,7 @@ def make_single_leg_squats(
     for subject, rng in enumerate(generators(random_state, n_subjects)):
         person, tempo_s = draw_person(rng, subject), rng.uniform(2.4, 3.6)
         own = as_style(_SINGLE_LEG) + 0.5 * draw_style(rng, _BETWEEN_PEOPLE, 1).to_numpy()
-        for leg in choose("legs", legs, ("left", "right")):
+        for leg in choices("legs", legs, ("left", "right")):
             tendency = rng.uniform(-0.4, 2.1) + 0.3 * (person["sex"] == "female")
             valgus, drop = rng.normal(tendency, 0.35, n_reps), rng.normal(0, 0.4, n_reps)
             styles = own + np.outer(valgus, as_style(_VALGUS))

@@ -11,7 +11,7 @@ from sklearn.utils.multiclass import unique_labels
 
 from ..core._params import check_choice
 
-_GOOD_TECHNIQUE = ("acceptable", "correct")
+_POSITIVE = ("acceptable", "correct", "fatigued")
 
 
 def class_scores(y_true: ArrayLike, y_pred: ArrayLike, *, labels: Any = None) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def positive_class(labels: Any, pos_label: Any = None) -> Any:
         return None
     if set(labels) <= {0, 1}:
         return type(labels[0])(1)
-    return next((label for label in labels if label in _GOOD_TECHNIQUE), labels[-1])
+    return next((label for label in labels if label in _POSITIVE), labels[-1])
 
 
 def _score(name: str, y_true: Any, y_pred: Any, pos_label: Any, average: str | None) -> Any:
@@ -81,8 +81,8 @@ def sensitivity_score(
     y_true, y_pred : array-like of shape (n_samples,)
         True and predicted labels.
     pos_label : label, optional
-        The positive class. Of two classes the default is "acceptable" or "correct", as in the
-        barbell study, and otherwise the greater: 1 or True.
+        The positive class. Of two classes the default is "acceptable", "correct" or "fatigued",
+        as in the studies, and otherwise the greater: 1 or True.
     average : {"auto", "macro", None}, default="auto"
         "auto" scores the positive class, or takes the mean over more than two classes. "macro"
         always takes the mean, which skips NaN. None gives a score for each class, in order.

@@ -12,6 +12,7 @@ from ..core._segmenter import Segmenter
 from ..core._typing import Array
 from . import _contacts
 
+_QUANTITY = {"shank": "gyr", "trunk": "acc"}
 _TRUNK_WORDS = {"trunk", "torso", "back", "chest", "waist"}
 
 
@@ -27,9 +28,10 @@ class StrideSegmenter(Segmenter):
     ----------
     sensor : str, optional
         By default the only sensor, or the one named for `location`; of two shanks, the right.
-    location : {"shank", "trunk"}, default="shank"
+    location : {"shank", "trunk", "auto"}, default="shank"
         A shank needs a gyroscope, and gives that foot's contacts and toe-offs. The trunk (lower
         back) needs only an accelerometer, and gives both feet's contacts and no toe-offs.
+        "auto" goes by the sensors' names, and prefers a shank.
     method : {"auto", "paper"}, default="auto"
         "auto" serves running and walking alike. "paper" follows the running fatigue study:
         Greene's thresholds for a shank and Zijlstra's rule for the trunk, both made for walking.
@@ -54,28 +56,29 @@ class StrideSegmenter(Segmenter):
     _adds_columns = ("reps", "contacts", "toe_offs")
 
     def _check_params(self) -> None:
-        check_choice("location", self.location, ("shank", "trunk"))
+        check_choice("location", self.location, ("shank", "trunk", "auto"))
         check_choice("method", self.method, ("auto", "paper"))
 
-    @property
-    def _quantity(self) -> str:
-        return "gyr" if self.location == "shank" else "acc"
-
-    def _pick(self, channels: tuple[str, ...]) -> str:
-        able = sensors_with(channels, self._quantity)
-        if self.sensor is not None:
-            fitting = [sensor for sensor in able if sensor == self.sensor]
-        else:
-            fitting = [sensor for sensor in able if _location_of(sensor) == self.location]
-            if len(able) == 1 and _location_of(able[0]) is None:
-                fitting = list(able)
-        if not fitting:
-            raise missing(
-                f"Strides need {self._quantity}_x, _y and _z of {self.sensor or 'a sensor'} on the "
-                f"{self.location}. Say which with sensor=, or change location=.",
-                channels,
-            )
-        return max(fitting, key=lambda sensor: side_of(sensor) == "right")
+    def _pick(self, channels: tuple[str, ...]) -> tuple[str, str]:
+        """Return the sensor and its location."""
+        for location in _QUANTITY if self.location == "auto" else [self.location]:
+            able = [
+                s for s in sensors_with(channels, _QUANTITY[location]) if self.sensor in (s, None)
+            ]
+            fitting = [sensor for sensor in able if _location_of(sensor) == location]
+            if (
+                self.location != "auto"
+                and len(able) == 1
+                and (self.sensor or not _location_of(able[0]))
+            ):
+                fitting = able
+            if fitting:
+                return max(fitting, key=lambda sensor: side_of(sensor) == "right"), location
+        raise missing(
+            "Strides need the gyroscope of a shank or the accelerometer of the trunk, but "
+            f"sensor={self.sensor!r} and location={self.location!r} fit none; change them.",
+            channels,
+        )
 
     def _check_recording(self, recording: Recording) -> None:
         self._pick(recording.channels)
@@ -83,16 +86,17 @@ class StrideSegmenter(Segmenter):
             raise ValueError(f"{recording.rate_hz:g} Hz is too slow for contacts; record at 25 Hz.")
 
     def _segment(self, recording: Recording) -> dict[str, Array]:
-        vectors = recording._vectors(self._pick(recording.channels), self._quantity)
+        sensor, location = self._pick(recording.channels)
+        vectors = recording._vectors(sensor, _QUANTITY[location])
         vectors = resample(vectors, recording.rate_hz, _contacts.RATE_HZ)
         paper, contacts, toe_offs = self.method == "paper", np.empty(0), np.empty(0)
-        if recording.duration_s > 0.5 and self.location == "shank":
+        if recording.duration_s > 0.5 and location == "shank":
             find = _contacts.greene_contacts if paper else _contacts.shank_contacts
             contacts, toe_offs = find(_contacts.swing_rate(vectors))
         elif recording.duration_s > 0.5:
             contacts = (_contacts.zijlstra_contacts if paper else _contacts.trunk_contacts)(vectors)
         contacts, toe_offs = contacts / _contacts.RATE_HZ, toe_offs / _contacts.RATE_HZ
-        strides = _contacts.strides_between(contacts, 1 if self.location == "shank" else 2)
+        strides = _contacts.strides_between(contacts, 1 if location == "shank" else 2)
         return {"reps": strides, "contacts": contacts, "toe_offs": toe_offs}
 
     def _within(self, found: dict[str, Array], start_s: float, stop_s: float) -> dict[str, Array]:

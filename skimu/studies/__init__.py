@@ -2,5 +2,15 @@
 
 from ._barbell import barbell_squat_pipeline, barbell_squat_study
 from ._results import StudyResult
+from ._running import running_fatigue_pipeline, running_fatigue_study
+from ._single_leg import single_leg_squat_pipeline, single_leg_squat_study
 
-__all__ = ["StudyResult", "barbell_squat_pipeline", "barbell_squat_study"]
+__all__ = [
+    "StudyResult",
+    "barbell_squat_pipeline",
+    "barbell_squat_study",
+    "running_fatigue_pipeline",
+    "running_fatigue_study",
+    "single_leg_squat_pipeline",
+    "single_leg_squat_study",
+]

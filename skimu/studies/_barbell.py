@@ -12,7 +12,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from ..classification import BalancedClassifier
 from ..core import touches_gap
 from ..core._channels import segment_of, side_of
-from ..core._params import as_list, check_choice
+from ..core._params import as_list, check_choice, choices
 from ..core._typing import Seed
 from ..core._warnings import warn
 from ..features import FeatureExtractor
@@ -128,8 +128,7 @@ def barbell_squat_study(
     1  lumbar  binary   personal
     """
     y = check_labels(X, y)
-    for task in as_list(tasks):
-        check_choice("tasks", task, ("binary", "multiclass"))
+    tasks = choices("tasks", tasks, ("binary", "multiclass"))
     if acceptable not in y.tolist():
         raise ValueError(f"No label is {acceptable!r}; say with acceptable= which of {set(y)} is.")
     if (lost := touches_gap(X).to_numpy()).any():
@@ -137,8 +136,8 @@ def barbell_squat_study(
         X, y = X[~lost], y[~lost]
     chosen = _combinations(X["recording"].iloc[0].sensors, combinations)
     labels = {"binary": np.where(y == acceptable, "acceptable", "aberrant"), "multiclass": y}
-    folds = {("global", t): make_folds(LeaveOneSubjectOut(), X, y, None) for t in as_list(tasks)}
-    for task in as_list(tasks):
+    folds = {("global", t): make_folds(LeaveOneSubjectOut(), X, y, None) for t in tasks}
+    for task in tasks:
         folds["personal", task] = personal_folds(WithinSubject(personal_cv), X, labels[task])
     model = barbell_squat_pipeline(random_state)
     model[-1].set_params(estimator__n_estimators=n_estimators)
@@ -151,7 +150,7 @@ def barbell_squat_study(
         own = features.loc[:, sensor_of.isin(chosen[sensors])].to_numpy()
         return evaluate(model[-1], own, labels[task], cv=cv, groups=X["subject"], n_jobs=n_jobs)
 
-    grid = product(chosen, as_list(tasks), ("global", "personal"))
+    grid = product(chosen, tasks, ("global", "personal"))
     conditions = [dict(zip(("sensors", "task", "validation"), row, strict=True)) for row in grid]
     return run_conditions(conditions, run, verbose)
 

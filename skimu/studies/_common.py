@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
+from sklearn.utils import check_random_state
 
 from ..core._channels import parse
 from ..core._typing import Array, Seed
@@ -31,6 +32,15 @@ def make_classifier(name: str, random_state: Seed, n_estimators: int = 128) -> A
         "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(3)),
         "forest": RandomForestClassifier(n_estimators, random_state=random_state),
     }[name]
+
+
+def fixed_seed(random_state: Seed) -> int:
+    """One seed for a whole study, so that its conditions share their folds."""
+    return (
+        random_state
+        if isinstance(random_state, int)
+        else check_random_state(random_state).randint(2**31)
+    )
 
 
 def personal_folds(cv: WithinSubject, X: pd.DataFrame, y: Array) -> list[tuple[Array, Array]]:

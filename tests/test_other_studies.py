@@ -1,0 +1,128 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks import fatigue
+from skimu import DataWarning, Recording, SelectChannels
+from skimu.datasets import make_running, make_single_leg_squats
+from skimu.feature_selection import MajorityVoteSelector
+from skimu.model_selection import SubjectKFold, evaluate
+from skimu.studies import (
+    running_fatigue_pipeline,
+    running_fatigue_study,
+    single_leg_squat_pipeline,
+    single_leg_squat_study,
+)
+
+QUICK_VOTE = MajorityVoteSelector(["fisher_score", "mrmr", "sequential_forward"], top_k=4)
+
+
+@pytest.fixture(scope="module")
+def legs():
+    return make_single_leg_squats(8, mounting_deg="random", random_state=0)
+
+
+def test_the_single_leg_pipeline_tells_valgus_in_new_people(legs):
+    X, y = legs.X[legs.y != 1], legs.y[legs.y != 1]
+    params = {"majorityvoteselector__groups": X["subject"]}
+    result = evaluate(single_leg_squat_pipeline(0), X, y, cv=SubjectKFold(3), params=params)
+    assert result.pooled["accuracy"][0] > 0.8
+
+
+def test_exactly_210_and_90_features(legs):
+    model = single_leg_squat_pipeline()[:-3]
+    assert model.fit_transform(legs.X[:2]).shape[1] == 210
+    assert (
+        model.set_params(selectchannels__pattern="ankle_*").fit_transform(legs.X[:2]).shape[1] == 90
+    )
+
+
+@pytest.mark.filterwarnings("ignore:The least populated")
+def test_the_single_leg_study_runs_every_kind_of_condition(legs):
+    aside = (legs.X["subject"] == 7).to_numpy()
+    grades = legs.labels[["valgus"]].astype("Int64").mask(legs.X["rep"] == 0)
+    settings = {"selector": QUICK_VOTE, "random_state": 0, "verbose": False}
+    result = single_leg_squat_study(
+        legs.X,
+        grades,
+        n_classes=[3],
+        joints=["ankle"],
+        classifiers=["svm", "knn"],
+        test=aside,
+        **settings,
+    )
+    assert len(result.scores) == 3 * 2 * 4
+    assert result.scores.groupby("validation")["n"].max().to_dict() == {
+        "10-fold": 56,
+        "leg": 56,
+        "subject": 56,
+        "test": 8,
+    }
+    assert result.tables["stability"]["feature"].str.startswith("ankle_").all()
+    by_sex = single_leg_squat_study(
+        legs.X,
+        legs.y,
+        n_classes=[2],
+        features=["all"],
+        validations=["subject"],
+        by_sex=True,
+        **settings,
+    )
+    sizes = by_sex.scores.pivot(index="classifier", columns="sex", values="n")
+    assert len(sizes) == 6
+    assert (sizes["all"] == sizes["female"] + sizes["male"]).all()
+    assert (sizes["all"] == np.sum(legs.y != 1)).all()
+
+
+def test_grades_with_no_order_are_refused(legs):
+    with pytest.raises(ValueError, match="order of the grades"):
+        single_leg_squat_study(
+            legs.X, legs.y.map({0: "none", 1: "mild", 2: "severe"}), verbose=False
+        )
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return make_running(3, duration_s=6, rate_hz=64, random_state=0).sets
+
+
+@pytest.mark.filterwarnings("ignore:No feature has p", "ignore:The least populated")
+@pytest.mark.parametrize(
+    ("settings", "n"), [({}, 15), ({"quaternion": True, "sensors": ["lumbar"]}, 31)]
+)
+def test_the_running_study(runs, settings, n):
+    result = running_fatigue_study(
+        runs, runs["state"], classifiers=["knn", "svm"], verbose=False, **settings
+    )
+    assert (result.conditions.groupby("sensor")["signals"].nunique() == n).all()
+    personal = result.tables["personal"]
+    assert len(personal) == 2 * len(settings.get("sensors", "abc"))
+    assert personal[["accuracy_shuffled", "accuracy_blocked"]].min(axis=None) > 0.8
+
+
+def test_the_devices_own_orientation_is_used(runs):
+    frame = pd.concat(
+        [runs[c][0].to_frame().filter(like="lumbar") for c in ("recording", "truth")], axis=1
+    )
+    model = running_fatigue_pipeline()[:2]
+    out = model.fit_transform([Recording(frame, rate_hz=64)])["recording"][0].to_frame()
+    assert np.allclose(*(f.filter(like="_quat_").abs() for f in (out, frame)))
+
+
+def test_one_runner_with_an_accelerometer_gets_personal_scores(runs):
+    one = SelectChannels("lumbar", "acc").transform(runs[:2])
+    result = running_fatigue_study(one, one["state"], classifiers=["knn"], verbose=False)
+    assert result.conditions["validation"].tolist() == ["personal_shuffled", "personal_blocked"]
+
+
+def test_standing_is_reported_not_scored(runs):
+    still = Recording(runs["recording"][0].to_frame().iloc[[0] * 300], rate_hz=64)
+    with (
+        pytest.warns(DataWarning, match="no repetitions"),
+        pytest.raises(ValueError, match="No strides"),
+    ):
+        running_fatigue_study(runs.assign(recording=still), runs["state"], verbose=False)
+
+
+def test_real_fatigue_in_blocks():
+    assert fatigue.accuracy("blocks") >= 0.81
