@@ -1,5 +1,6 @@
 """scikit-learn estimators that turn wearable IMU recordings into judgements of movement."""
 
+from .appraisal import RuleBasedSquatAppraiser
 from .core import (
     DataWarning,
     Recording,
@@ -38,6 +39,7 @@ __all__ = [
     "Recording",
     "RepSegmenter",
     "Resample",
+    "RuleBasedSquatAppraiser",
     "SelectChannels",
     "SensorAlignment",
     "SensorCalibration",

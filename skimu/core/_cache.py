@@ -65,7 +65,7 @@ def _arrays(value: Any) -> Iterator[Array]:
     if isinstance(value, np.ndarray):
         yield value.base if isinstance(value.base, np.ndarray) else value
     elif isinstance(value, Recording):
-        yield from _arrays(value._blocks)
+        yield from _arrays(vars(value).get("_blocks", ()))  # a lazy one holds none
     elif isinstance(value, tuple | list | dict):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _arrays(item)

@@ -52,6 +52,7 @@ class Recording:
     _names: tuple[str, ...]
     _rate_hz: float
     _gaps: Array
+    _notes: tuple[str, ...] = ()
     _continuous = False
     _known_key: bytes | None = None
     _joined: weakref.ref[Array] | None = None
@@ -146,6 +147,11 @@ class Recording:
         return self._gaps
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What :func:`skimu.io.read` found and did. Stages do not pass them on."""
+        return self._notes
+
+    @property
     def sensors(self) -> tuple[str, ...]:
         """Sensor names found in the channel names, in order."""
         return _channels.sensors_of(self._names)
@@ -204,7 +210,7 @@ class Recording:
         )
 
     def __hash__(self) -> int:
-        return hash((self._names, self._rate_hz, self.n_samples, float(self._blocks[0][0, -1])))
+        return hash((self._names, self._rate_hz, self.n_samples, len(self._gaps)))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Recording:
         return self
@@ -215,11 +221,13 @@ class Recording:
             "channels": list(self._names),
             "rate_hz": self._rate_hz,
             "gaps": self._gaps,
+            "notes": list(self._notes),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         blocks = tuple(np.asarray(block) for block in state["blocks"])
         self._set(blocks, tuple(state["channels"]), state["rate_hz"], state["gaps"])
+        self._notes = tuple(state["notes"])
 
     # What follows is for skimu's own stages. Signals are (channels, samples) arrays, and those
     # passed in are trusted and not copied.
@@ -236,7 +244,7 @@ class Recording:
     def _set(
         self, blocks: tuple[Array, ...], names: tuple[str, ...], rate_hz: float, gaps: Array
     ) -> None:
-        self._blocks = tuple(np.ascontiguousarray(block) for block in blocks)
+        self._blocks = tuple(np.ascontiguousarray(block) for block in blocks if len(block))
         self._names, self._rate_hz, self._gaps = names, float(rate_hz), gaps
         for array in (*self._blocks, gaps):
             array.flags.writeable = False
@@ -245,11 +253,14 @@ class Recording:
     def _key(self) -> bytes:
         """Digest of the content; for a stage's result, of its input's key and the parameters."""
         if self._known_key is None:
-            digest = hashlib.sha256(repr((self._names, self._rate_hz, self.n_samples)).encode())
-            for array in (*self._blocks, self._gaps):
-                digest.update(np.ascontiguousarray(array).ravel().data)
-            self._known_key = digest.digest()
+            self._known_key = self._digest()
         return self._known_key
+
+    def _digest(self) -> bytes:
+        digest = hashlib.sha256(repr((self._names, self._rate_hz, self.n_samples)).encode())
+        for array in (*self._blocks, self._gaps):
+            digest.update(np.ascontiguousarray(array).ravel().data)
+        return digest.digest()
 
     @property
     def _signals(self) -> Array:

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -10,6 +11,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
 from ._cache import Uncacheable, cache, fingerprint
+from ._lazy import LazyRecording, defer
 from ._parallel import run_jobs
 from ._params import as_list, check_integer, check_positive
 from ._recording import Recording
@@ -253,7 +255,8 @@ class SignalStage(TableStage):
 
     Examples
     --------
-    >>> from dataclasses import dataclass
+    >>> from copy import copy
+from dataclasses import dataclass
     >>> from skimu import Recording
     >>> from skimu.core import SignalStage
     >>> @dataclass(eq=False, repr=False)
@@ -271,3 +274,18 @@ class SignalStage(TableStage):
 
     def _transform(self, rows: Rows) -> Any:
         return rows.like_input(self._for_each_row(self._transform_recording, rows))
+
+    def _run(self, work: Callable[..., Any], rows: Rows, jobs: list[Job]) -> list[Any]:
+        """Put off the work on recordings that are on disk, so that they are never all in memory."""
+        run = super()._run
+        if work != self._transform_recording or not all(isinstance(j.recording, LazyRecording) for j in jobs):
+            return run(work, rows, jobs)
+        # One of each kind is done now, to learn the channels and rate that the others will have.
+        examples: dict[Any, Recording] = {}
+        frozen, results = copy(self)._transform_recording, []
+        for job, key in zip(jobs, self._keys(work, jobs), strict=True):
+            kind = job.recording.channels, job.recording.rate_hz, job.arguments.get("leg")
+            if kind not in examples:
+                examples[kind] = run(work, rows, [job])[0]
+            results.append(defer(frozen, job.recording, job.arguments, key, examples[kind]))
+        return results

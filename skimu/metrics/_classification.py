@@ -11,7 +11,7 @@ from sklearn.utils.multiclass import unique_labels
 
 from ..core._params import check_choice
 
-_POSITIVE = ("acceptable", "correct", "fatigued")
+_POSITIVE = ("acceptable", "correct", "good", "fatigued")
 
 
 def class_scores(y_true: ArrayLike, y_pred: ArrayLike, *, labels: Any = None) -> pd.DataFrame:
@@ -81,8 +81,8 @@ def sensitivity_score(
     y_true, y_pred : array-like of shape (n_samples,)
         True and predicted labels.
     pos_label : label, optional
-        The positive class. Of two classes the default is "acceptable", "correct" or "fatigued",
-        as in the studies, and otherwise the greater: 1 or True.
+        The positive class. Of two classes the default is "acceptable", "correct", "good" or
+        "fatigued", as in the studies, and otherwise the greater: 1 or True.
     average : {"auto", "macro", None}, default="auto"
         "auto" scores the positive class, or takes the mean over more than two classes. "macro"
         always takes the mean, which skips NaN. None gives a score for each class, in order.

@@ -61,10 +61,13 @@ class SensorCalibration(SignalStage):
             raise missing("Calibration needs channels such as lumbar_acc_x.", recording.channels)
 
     def _transform(self, rows: Rows) -> Any:
+        if "calibration" not in rows.columns:
+            return super()._transform(rows)
         recordings, calibrations = zip(*self._for_each_row(self._correct, rows), strict=True)
-        if "calibration" in rows.columns:
-            return rows.table(recording=recordings, calibration=calibrations)
-        return rows.like_input(list(recordings))
+        return rows.table(recording=recordings, calibration=calibrations)
+
+    def _transform_recording(self, recording: Recording, calibration: None) -> Recording:
+        return self._correct(recording, calibration)[0]
 
     def _correct(
         self, recording: Recording, calibration: Any

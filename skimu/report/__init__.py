@@ -1,5 +1,20 @@
-"""Plots in the manner of scikit-learn's displays."""
+"""Plots in the manner of scikit-learn's displays, and the HTML report."""
 
-from ._models import RocComparisonDisplay
+from ._html import squat_report
+from ._models import FeatureVoteDisplay, RocComparisonDisplay
+from ._signals import JointAngleDisplay, PhasePortraitDisplay, RepetitionDisplay, SpectrumDisplay
+from ._squats import DescentAscentDisplay, RangeHistogramDisplay, StagesDisplay, TruthTableDisplay
 
-__all__ = ["RocComparisonDisplay"]
+__all__ = [
+    "DescentAscentDisplay",
+    "FeatureVoteDisplay",
+    "JointAngleDisplay",
+    "PhasePortraitDisplay",
+    "RangeHistogramDisplay",
+    "RepetitionDisplay",
+    "RocComparisonDisplay",
+    "SpectrumDisplay",
+    "StagesDisplay",
+    "TruthTableDisplay",
+    "squat_report",
+]

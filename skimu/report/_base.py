@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Self
 
+from ..core._typing import Array
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -30,3 +32,22 @@ class Display:
 
     def _draw(self, ax: Axes) -> None:
         raise NotImplementedError
+
+
+def legend_below(ax: Axes) -> None:
+    """Put the legend under the axis label, where it hides no data."""
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=4, frameon=False, fontsize="small"
+    )
+
+
+def shade_and_number(ax: Axes, spans: Array) -> None:
+    """Shade (n, 2) spans in two greys, and number them from 1 if there is room."""
+    for i, (start, stop) in enumerate(spans):
+        ax.axvspan(start, stop, color="0.88" if i % 2 else "0.95", lw=0, zorder=0)
+        if len(spans) <= 30:
+            top = ax.get_xaxis_transform()
+            ax.text(
+                (start + stop) / 2, 0.99, str(i + 1), transform=top, ha="center", va="top", size=8
+            )
+    ax.margins(x=0, y=0.12)

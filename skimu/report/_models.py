@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 from sklearn.metrics import auc
+from sklearn.utils.validation import check_is_fitted
 
+from ..feature_selection import MajorityVoteSelector
 from ..model_selection import Evaluation
-from ._base import Display
+from ._base import COLOURS, Display
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,3 +60,42 @@ class RocComparisonDisplay(Display):
         ax.plot([0, 1], [0, 1], ":", color="0.6")
         ax.set(xlabel="1 − specificity", ylabel="Sensitivity", aspect="equal")
         ax.legend(loc="lower right", frameon=False)
+
+
+@dataclass(eq=False)
+class FeatureVoteDisplay(Display):
+    """The votes for the leading features, and the majority that they need.
+
+    Parameters
+    ----------
+    votes : Series
+        By feature name.
+    n_selectors : int
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skimu.report import FeatureVoteDisplay
+    >>> len(FeatureVoteDisplay(pd.Series({"depth": 15, "tempo": 4}), 18).plot().ax_.patches)
+    2
+    """
+
+    votes: pd.Series
+    n_selectors: int
+
+    _size = (7.0, 4.2)
+
+    @classmethod
+    def from_estimator(
+        cls, vote: MajorityVoteSelector, *, top: int = 15, ax: Axes | None = None
+    ) -> Self:
+        """Draw the `top` features of a fitted vote."""
+        check_is_fitted(vote)
+        return cls(vote.votes_.sum(axis=1).nlargest(top), vote.votes_.shape[1]).plot(ax)
+
+    def _draw(self, ax: Axes) -> None:
+        votes, half = self.votes[::-1], self.n_selectors / 2
+        ax.barh(votes.index, votes, color=[COLOURS[0] if n > half else "0.75" for n in votes])
+        ax.axvline(half, color="0.3", ls="--", lw=1)
+        ax.set(xlabel=f"Votes, of {self.n_selectors}", xlim=(0, self.n_selectors))
+        ax.locator_params(axis="x", integer=True)

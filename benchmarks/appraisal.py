@@ -1,0 +1,72 @@
+"""The rule-based appraiser and live feedback on real recordings."""
+
+import numpy as np
+
+from skimu import RuleBasedSquatAppraiser, SelectChannels
+from skimu.live import KneeGoniometer, SquatCoach
+from skimu.model_selection import evaluate
+
+from .data import load, squat_reps, squat_sets
+
+
+def marked():
+    """Return the appraisal of every marked repetition, with its subject and label."""
+    sets = squat_sets()
+    return RuleBasedSquatAppraiser().appraise(sets).join(sets[["subject", "label"]])
+
+
+def squats_in_running():
+    runs, found = load("running_legs"), 0
+    for leg in ("left_leg", "right_leg"):
+        appraiser = RuleBasedSquatAppraiser(segments={"torso": "sacrum", leg: "thigh"})
+        found += appraiser.appraise(runs)["is_squat"].sum()
+    return found
+
+
+def correct_against_faulty(learn):
+    X = squat_reps()
+    return evaluate(RuleBasedSquatAppraiser(learn=learn), X, X["label"] == "correct").pooled
+
+
+def live(target_rom_deg=45):
+    """Return the share of sets that count as offline, and the delays of depth_reached.
+
+    The delay is from when the thigh, summed offline from the repetition's start, is at the target.
+    """
+    sets, agree, delays = squat_sets().drop(columns="reps"), [], []
+    offline = RuleBasedSquatAppraiser().appraise(sets).query("is_squat")
+    for i, recording in sets["recording"].items():
+        coach = SquatCoach(recording.channels, recording.rate_hz, target_rom_deg=target_rom_deg)
+        times = np.array([e.time_s for e in coach.push(recording) if e.kind == "depth_reached"])
+        agree.append(coach.count == np.sum(offline.index == i))
+        gyr = SelectChannels("right_thigh", "gyr").transform(recording).to_frame()
+        for rep in offline.loc[[i]].itertuples():
+            turn = np.degrees(gyr.loc[rep.start_s : rep.stop_s].cumsum() / recording.rate_hz)
+            if len(past := turn.index[np.linalg.norm(turn, axis=1) >= target_rom_deg]):
+                delays.append(times[np.abs(times - past[0]).argmin()] - past[0])
+    return np.mean(agree), np.array(delays)
+
+
+def goniometer_rmse():
+    row = load("sit_to_stand").iloc[0]
+    first, scored = row.truth["standing"][0], row.truth["scored"].astype(bool)
+    knee = KneeGoniometer(row.recording.channels, 40).push(row.recording.data[first:])
+    return np.sqrt(np.mean((knee - row.truth["reference_deg"][first:, 0])[scored[first:]] ** 2))
+
+
+if __name__ == "__main__":
+    reps = marked()
+    print(
+        f"Recognised: {reps['is_squat'].mean():.3f}; slipped: {reps['slipped'].mean():.3f}"
+    )
+    print("Thigh range:", reps.pivot_table("thigh_rom_deg", "subject", "label").round(), sep="\n")
+    print("Squats found in running_legs:", squats_in_running())
+    for name, learn in [("Published", False), ("Learned", True)]:
+        print(f"{name} table, on unseen people:", correct_against_faulty(learn).round(2), sep="\n")
+    agree, delays = live()
+    print(f"Live counts equal offline ones in {agree:.3f} of the sets")
+    print(
+        "Delay of depth_reached (least, median, greatest):",
+        np.percentile(delays, [0, 50, 100]).round(3),
+    )
+    print(f"Goniometer RMSE on sit_to_stand: {goniometer_rmse():.1f}")
