@@ -56,9 +56,7 @@ def goniometer_rmse():
 
 if __name__ == "__main__":
     reps = marked()
-    print(
-        f"Recognised: {reps['is_squat'].mean():.3f}; slipped: {reps['slipped'].mean():.3f}"
-    )
+    print(f"Recognised: {reps['is_squat'].mean():.3f}; slipped: {reps['slipped'].mean():.3f}")
     print("Thigh range:", reps.pivot_table("thigh_rom_deg", "subject", "label").round(), sep="\n")
     print("Squats found in running_legs:", squats_in_running())
     for name, learn in [("Published", False), ("Learned", True)]:

@@ -1,35 +1,105 @@
 """The ``skimu`` command."""
 
 import argparse
+import re
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any, NoReturn
 
 from .. import __version__
 
 __all__ = ["main"]
 
+_OPTIONS = [
+    (r"rate_hz=(?=\d)", "--rate-hz "),
+    (r"rate_hz=", "--rate-hz"),
+    (r"units=\{'(\w+)': '?([\w.]+)'?\}", r"--units \1=\2"),
+    (r"units=", "--units"),
+    (r"columns=(, such as .*)?", "--column"),
+    (r"gravity=True or False", "--gravity or --no-gravity"),
+    (r"align='(\w+)'", r"--align \1"),
+]
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or those of the process, and return its exit code."""
     arguments = _parser().parse_args(argv)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        return _attempt(arguments.run, arguments)
+
+
+def _attempt(command: Callable[..., int | None], *arguments: Any) -> int:
     try:
-        return arguments.run(arguments) or 0
+        return command(*arguments) or 0
     except (ValueError, OSError, ImportError) as error:
-        print("skimu: error:", *str(error).split(), file=sys.stderr)
+        _say("error", error)
         return 1
 
 
+def _say(kind: str, message: object) -> None:
+    """Print one line, with Python's arguments spelt as this command's options."""
+    text = " ".join(str(message).split())
+    for pattern, option in _OPTIONS:
+        text = re.sub(pattern, option, text)
+    print(f"skimu: {kind}: {text}", file=sys.stderr)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skimu: error: {message}; see {self.prog} --help\n")
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="skimu", description="Judge movement from wearable IMUs.")
+    parser = _Parser(prog="skimu", description="Judge movement from wearable IMUs.")
     parser.add_argument("--version", action="version", version=f"skimu {__version__}")
     commands = parser.add_subparsers(required=True, metavar="command")
 
     demo = commands.add_parser("demo", help="run a small simulated study, and save its figure")
     _add_output(demo, "skimu_demo.png")
     demo.set_defaults(run=_run_demo)
+
+    info = commands.add_parser("info", help="print the format, rate, channels and gaps of files")
+    info.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    _add_reading(info)
+    info.set_defaults(run=_run_info)
+
+    report = commands.add_parser("report", help="make the HTML report of a set of squats")
+    report.add_argument("sacrum", type=Path, help="the export of the sensor on the lower back")
+    report.add_argument("thigh", type=Path, help="that of the thigh")
+    report.add_argument("shank", type=Path, nargs="?", help="that of the shank, for knee range")
+    report.add_argument("--target-rom-deg", type=float, help="how far the thigh should go down")
+    report.add_argument("--title", default="Squat report")
+    report.add_argument("--align", choices=["auto", "clock", "start"], default="auto")
+    _add_reading(report)
+    _add_output(report, "squat_report.html")
+    report.set_defaults(run=_run_report)
     return parser
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("for files that cannot tell")
+    group.add_argument("--rate-hz", type=float, help="the sampling rate")
+    pairs: dict[str, Any] = {"action": "append", "type": _pair, "default": []}
+    group.add_argument(
+        "--units", **pairs, metavar="QUANTITY=UNIT", help="such as gyr=deg/s; repeatable"
+    )
+    group.add_argument(
+        "--column", **pairs, metavar="COLUMN=CHANNEL", help="such as a1=acc_x; repeatable"
+    )
+    group.add_argument(
+        "--gravity", action=argparse.BooleanOptionalAction, help="whether acceleration has it"
+    )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} must be NAME=VALUE")
+    return key, value
 
 
 def _add_output(command: argparse.ArgumentParser, default: str) -> None:
@@ -54,3 +124,15 @@ def _run_demo(arguments: argparse.Namespace) -> None:
     from ._demo import demo
 
     demo(_output(arguments))
+
+
+def _run_info(arguments: argparse.Namespace) -> int:
+    from ._files import info
+
+    return max(_attempt(info, path, arguments) for path in arguments.files)
+
+
+def _run_report(arguments: argparse.Namespace) -> None:
+    from ._files import report
+
+    report(_output(arguments), arguments)

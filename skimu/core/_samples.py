@@ -121,7 +121,7 @@ def warn_about_units(signals: Array, channels: tuple[str, ...]) -> None:
         if 0.5 < (typical := size(sensor, "acc", 0.5)) < 2.5:
             warn(
                 f"The acceleration of {sensor!r} is typically {typical:.2g}, which looks like g, "
-                f"or lacks gravity. skimu expects m/s² with gravity: multiply g by {GRAVITY}."
+                f"or lacks gravity. skimu expects m/s² with gravity, about {GRAVITY:.1f} at rest."
             )
     for sensor in sensors_with(channels, "gyr"):
         if (fast := size(sensor, "gyr", 0.95)) > _SUSTAINED_RAD_S:

@@ -249,25 +249,25 @@ class TableStage(Stage, auto_wrap_output_keys=None):  # type: ignore[call-arg]
 class SignalStage(TableStage):
     """Base class of the stages that replace ``recording``. Its parameters are those of `Stage`.
 
-    A subclass defines ``_transform_recording(recording)``, which returns a new `Recording` that
-    depends only on that recording and the parameters. It is called once for each distinct
-    recording, and cached. The output has the form of the input: table, Recordings or arrays.
+        A subclass defines ``_transform_recording(recording)``, which returns a new `Recording` that
+        depends only on that recording and the parameters. It is called once for each distinct
+        recording, and cached. The output has the form of the input: table, Recordings or arrays.
 
-    Examples
-    --------
-    >>> from copy import copy
-from dataclasses import dataclass
-    >>> from skimu import Recording
-    >>> from skimu.core import SignalStage
-    >>> @dataclass(eq=False, repr=False)
-    ... class Clip(SignalStage):
-    ...     limit: float = 1.0
-    ...
-    ...     def _transform_recording(self, recording):
-    ...         frame = recording.to_frame().clip(-self.limit, self.limit)
-    ...         return Recording(frame, rate_hz=recording.rate_hz, gaps=recording.gaps)
-    >>> Clip(2).transform(Recording([1, 5], rate_hz=10)).data.ravel()
-    array([1., 2.])
+        Examples
+        --------
+        >>> from copy import copy
+    from dataclasses import dataclass
+        >>> from skimu import Recording
+        >>> from skimu.core import SignalStage
+        >>> @dataclass(eq=False, repr=False)
+        ... class Clip(SignalStage):
+        ...     limit: float = 1.0
+        ...
+        ...     def _transform_recording(self, recording):
+        ...         frame = recording.to_frame().clip(-self.limit, self.limit)
+        ...         return Recording(frame, rate_hz=recording.rate_hz, gaps=recording.gaps)
+        >>> Clip(2).transform(Recording([1, 5], rate_hz=10)).data.ravel()
+        array([1., 2.])
     """
 
     _transform_recording: Callable[..., Recording]
@@ -278,7 +278,9 @@ from dataclasses import dataclass
     def _run(self, work: Callable[..., Any], rows: Rows, jobs: list[Job]) -> list[Any]:
         """Put off the work on recordings that are on disk, so that they are never all in memory."""
         run = super()._run
-        if work != self._transform_recording or not all(isinstance(j.recording, LazyRecording) for j in jobs):
+        if work != self._transform_recording or not all(
+            isinstance(j.recording, LazyRecording) for j in jobs
+        ):
             return run(work, rows, jobs)
         # One of each kind is done now, to learn the channels and rate that the others will have.
         examples: dict[Any, Recording] = {}

@@ -47,8 +47,10 @@ def collect_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def located(where: str) -> Iterator[None]:
-    """Say where a ValueError happened."""
+    """Say where a ValueError happened. With nowhere to name, it passes as it is."""
     try:
         yield
     except ValueError as error:
+        if not where:
+            raise
         raise ValueError(f"{where}: {error}") from error

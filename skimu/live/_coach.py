@@ -166,6 +166,8 @@ class SquatCoach:
             self._thigh.confirm()
             self.count += 1
             self._first_axis = reading.thigh_axis if self._first_axis is None else self._first_axis
-            slip_deg = math.degrees(math.acos(min(abs(float(reading.thigh_axis @ self._first_axis)), 1)))
+            slip_deg = math.degrees(
+                math.acos(min(abs(float(reading.thigh_axis @ self._first_axis)), 1))
+            )
         times = {"start_s": (self._seen + 1 - n) / self._rate_hz, "stop_s": event.time_s}
         return event._replace(appraisal=times | describe(reading.values, slip_deg, self._rules))

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..core._typing import Array
-from ._rotations import NWU_TO_ENU, initial_orientation, to_quat, to_rotation
+from ._rotations import NED_TO_ENU, NWU_TO_ENU, initial_orientation, to_quat, to_rotation
 
 _ENU = Rotation.identity()
-_NED_TO_ENU = Rotation.from_quat([1, 1, 0, 0])
 
 
 class _Filter(NamedTuple):
@@ -32,7 +31,7 @@ FILTERS = {
     "fkf": _Filter("FKF", NWU_TO_ENU, _BOTH, True),
     "flae": _Filter("FLAE", NWU_TO_ENU, ("acc", "mag", "magnetic_dip"), True),
     "fourati": _Filter("Fourati", NWU_TO_ENU, (*_BOTH, "magnetic_dip"), True),
-    "fqa": _Filter("FQA", _NED_TO_ENU, ("acc", "mag", "mag_ref"), True),
+    "fqa": _Filter("FQA", NED_TO_ENU, ("acc", "mag", "mag_ref"), True),
     "mahony": _Filter("Mahony", _ENU, (*_BOTH, "q0")),
     "quest": _Filter("QUEST", NWU_TO_ENU, ("acc", "mag", "magnetic_dip"), True),
     "roleq": _Filter("ROLEQ", _ENU, (*_BOTH, "q0", "magnetic_ref", "frame"), True),

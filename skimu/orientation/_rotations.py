@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from ..core._jit import kernel
 from ..core._typing import Array
 
+NED_TO_ENU = Rotation.from_quat([1, 1, 0, 0])
 NWU_TO_ENU = Rotation.from_euler("z", 90, degrees=True)
 
 

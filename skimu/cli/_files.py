@@ -1,0 +1,55 @@
+"""``skimu info`` and ``skimu report``."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from ..core import Recording
+from ..core._warnings import collect_warnings
+from ..io import read
+
+
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+    columns = {int(k) if k.isdecimal() else k: v for k, v in arguments.column}
+    return {
+        "rate_hz": arguments.rate_hz,
+        "units": {
+            k: json.loads(v) if v[:1] in "0123456789-" and v else v for k, v in arguments.units
+        },
+        "columns": columns or None,
+        "gravity": arguments.gravity,
+    }
+
+
+def info(path: Path, arguments: argparse.Namespace) -> None:
+    with collect_warnings() as warnings:
+        recording = read(path, **_options(arguments))
+    print(path, *(f"  {line}" for line in _describe(recording, warnings, f"{path}: ")), sep="\n")
+
+
+def _describe(recording: Recording, warnings: list[str], prefix: str) -> list[str]:
+    warnings = [message.removeprefix(prefix) for message in warnings]
+    gaps = ", ".join(f"{start:.2f} to {stop:.2f} s" for start, stop in recording.gaps[:5])
+    return [
+        *(note for note in recording.notes if note not in warnings),
+        f"Rate: {recording.rate_hz:.5g} Hz ({recording.n_samples} samples, "
+        f"{recording.duration_s:.2f} s)",
+        f"Channels: {', '.join(recording.channels)}",
+        f"Gaps: {len(recording.gaps)}{f' ({gaps})' if gaps else ''}",
+        *([f"Warning: {message}" for message in warnings] or ["Warnings: none"]),
+    ]
+
+
+def report(output: Path, arguments: argparse.Namespace) -> None:
+    from ..report import squat_report
+
+    files = {
+        name: path for name in ("sacrum", "thigh", "shank") if (path := getattr(arguments, name))
+    }
+    if output.exists() and any(path.exists() and output.samefile(path) for path in files.values()):
+        raise ValueError(f"{output} is one of the inputs; choose another output.")
+    recording = read(files, align=arguments.align, **_options(arguments))
+    settings = {"title": arguments.title, "target_rom_deg": arguments.target_rom_deg}
+    squat_report(recording, output, overwrite=True, **settings)
+    print(next(note for note in recording.notes if note.startswith("Aligned")), f"Saved {output}")

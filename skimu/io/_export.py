@@ -1,0 +1,124 @@
+"""Write tables and joint angles for other programs."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import Recording
+from ..core._channels import missing
+from ..core._files import write_atomically
+from ..core._params import check_choice
+from ._read import FilePath
+
+# Our joint, OpenSim's coordinate, in the order of its models.
+_COORDINATES = {
+    "hip_flexion": "hip_flexion",
+    "hip_adduction": "hip_adduction",
+    "hip_rotation": "hip_rotation",
+    "knee_flexion": "knee_angle",
+    "ankle_flexion": "ankle_angle",
+}
+
+
+def write_csv(table: pd.DataFrame | Recording, path: FilePath, *, overwrite: bool = False) -> None:
+    """Write any table, or a recording, as CSV that a spreadsheet opens safely.
+
+    Text that starts like a formula gets a leading apostrophe, so it stays text. Arrays are
+    written as JSON, and a Recording in a cell as its description. The index is written unless it
+    merely numbers the rows. The file is UTF-8 with a byte-order mark, as Excel needs.
+
+    Parameters
+    ----------
+    table : DataFrame, Series or Recording
+        :func:`read` reads a recording back, but for its gaps; :func:`save_trials` keeps those.
+    path : path
+    overwrite : bool, default=False
+        Replace the file if it exists.
+
+    Examples
+    --------
+    >>> import pandas as pd, pathlib, tempfile
+    >>> from skimu.io import write_csv
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "notes.csv")
+    >>> write_csv(pd.DataFrame({"note": ["=1+1"], "depth": [-3]}), path)
+    >>> path.read_text("utf-8-sig").split()
+    ['note,depth', "'=1+1,-3"]
+    """
+    frame = table.to_frame() if isinstance(table, Recording | pd.Series) else table
+    if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [
+        c if c.dtype.kind in "biufmM" else c.astype(object).map(_as_text) for _, c in frame.items()
+    ]
+    names = [_as_text(" ".join(map(str, n)) if isinstance(n, tuple) else n) for n in frame.columns]
+    with write_atomically(path, overwrite) as file:
+        pd.concat(columns, axis=1).to_csv(file, header=names, index=False, encoding="utf-8-sig")
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return json.dumps(value.tolist(), default=str)
+    if pd.api.types.is_number(value) or (pd.api.types.is_scalar(value) and pd.isna(value)):
+        return value
+    return f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]|[\t\r]", str(value)) else str(value)
+
+
+def write_mot(
+    recording: Recording,
+    path: FilePath,
+    *,
+    side: str | None = None,
+    model: str = "gait2392",
+    overwrite: bool = False,
+) -> None:
+    """Write the hip, knee and ankle angles as an OpenSim motion file, in degrees.
+
+    Ankle adduction and rotation are left out, since OpenSim's subtalar joint has another axis.
+
+    Parameters
+    ----------
+    recording : Recording
+        From :class:`~skimu.JointAngleEKF`.
+    path : path
+    side : {"left", "right"}, optional
+        Of angles whose names have no side. By default that of the recording's sensors.
+    model : {"gait2392", "rajagopal"}, default="gait2392"
+        Knee flexion is negative in the first, and positive in the second.
+    overwrite : bool, default=False
+        Replace the file if it exists.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from skimu import Recording
+    >>> from skimu.io import write_mot
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "squat.mot")
+    >>> write_mot(Recording([0, 1], channels=["left_knee_flexion_angle"], rate_hz=50), path)
+    >>> path.read_text().split()[-6:]
+    ['time', 'knee_angle_l', '0.00000000', '0.00000000', '0.02000000', '-57.29577951']
+    """
+    check_choice("side", side, (None, "left", "right"))
+    check_choice("model", model, ("gait2392", "rajagopal"))
+    worn = {own for own in ("left", "right") if any(own in s.split("_") for s in recording.sensors)}
+    side, columns = side or (worn.pop() if len(worn) == 1 else None), {}
+    for prefix, own in [("", side), ("right_", "right"), ("left_", "left")]:
+        for joint, coordinate in _COORDINATES.items():
+            if (name := f"{prefix}{joint}_angle") not in recording.channels:
+                continue
+            if own is None:
+                raise ValueError(f"Nothing says which leg {name!r} is of; give side=.")
+            sign = -1 if (joint, model) == ("knee_flexion", "gait2392") else 1
+            columns[f"{coordinate}_{own[0]}"] = sign * np.degrees(recording._get([name])[0]) + 0.0
+    if not columns:
+        raise missing("There are no joint angles; use JointAngleEKF first.", recording.channels)
+    table = np.column_stack([np.arange(recording.n_samples) / recording.rate_hz, *columns.values()])
+    header = [Path(path).stem, "version=1", f"nRows={len(table)}", f"nColumns={table.shape[1]}"]
+    header += ["inDegrees=yes", "endheader", "\t".join(["time", *columns])]
+    with write_atomically(path, overwrite) as file:
+        np.savetxt(
+            file, table, "%.8f", "\t", header="\n".join(header), comments="", encoding="utf-8"
+        )

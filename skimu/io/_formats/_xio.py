@@ -1,0 +1,60 @@
+"""x-io: x-IMU, NGIMU and x-IMU3."""
+
+import numpy as np
+
+from ...core._typing import Array
+from .._layout import Clock, Layout, Options, named_columns, plain_axes
+from .._names import slug
+from .._text import Text
+
+_REGISTERS = {"gyr": "inertialandmagneticdatarate", "quat": "quaterniondatarate"}
+
+
+def ximu(text: Text, options: Options) -> Layout | None:
+    if (row := text.find_row("packet number")) is None:
+        return None
+    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "order")
+    columns = [c for c in named_columns(text.rows[row], clock, device="") if c.quantity != "euler"]
+    if names[1:] == [f"element_{i}" for i in "1234"]:
+        columns = plain_axes([1, 2, 3, 4], "quat", None, clock)
+    prefix = text.member.stem.rpartition("_")[0]
+    rate_hz = None
+    if columns and (registers := text.member.sidecar(f"{prefix}_registers")):
+        wanted = _REGISTERS["quat" if columns[0].quantity == "quat" else "gyr"]
+        values = [r[2] for r in Text(registers).rows if len(r) > 3 and slug(r[-1]) == wanted]
+        if values and values[0].isdecimal() and 0 < int(values[0]) < 16:
+            rate_hz = 2.0 ** (int(values[0]) - 1)
+    return Layout("x-IMU", columns, rate_hz, recording_id=prefix, adjust=_conjugate)
+
+
+def ngimu(text: Text, options: Options) -> Layout | None:
+    if (row := text.find_row(r"time ?\(s\)")) is None:
+        return None
+    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "s")
+    if names == ["time_s", *"wxyz"]:
+        return Layout("NGIMU", plain_axes([1, 2, 3, 4], "quat", None, clock), adjust=_conjugate)
+    if names[:2] == ["time_s", "gyroscope_x_deg_s"] and "accelerometer_x_g" in names:
+        return Layout("NGIMU", named_columns(text.rows[row], clock))
+    if text.member.stem in ("euler", "linear", "earth", "matrix") and text.member.sidecar(
+        "sensors"
+    ):
+        return Layout("NGIMU", [])  # all derived from sensors.csv and quaternion.csv
+    return None
+
+
+def ximu3(text: Text, options: Options) -> Layout | None:
+    if (row := text.find_row(r"timestamp ?\(us\)")) is None:
+        return None
+    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "us")
+    if names[1:5] == [f"{axis}_element" for axis in "wxyz"]:
+        return Layout("x-IMU3", plain_axes([1, 2, 3, 4], "quat", None, clock))
+    if names[1:] == [f"{axis}_axis_a_u" for axis in "xyz"]:
+        return Layout("x-IMU3", plain_axes([1, 2, 3], "mag", "a.u.", clock))
+    if names[1:2] == ["gyroscope_x_deg_s"] or text.member.sidecar("inertial"):
+        return Layout("x-IMU3", named_columns(text.rows[row], clock))
+    return None
+
+
+def _conjugate(quantity: str, values: Array) -> Array:
+    """These devices write the rotation from earth to sensor."""
+    return values * np.array([[1], [-1], [-1], [-1]]) if quantity == "quat" else values
