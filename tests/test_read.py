@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import zipfile
 
@@ -124,6 +125,23 @@ def test_excel_and_parquet(kind, save, tmp_path):
 def test_a_flat_battery_costs_only_the_last_line(cut, save):
     with pytest.warns(DataWarning, match="Line 121 is cut off"):
         assert_true_values(read(save(HOME[:-cut] + "\0" * 9)), "acc gyr", rows=slice(-1))
+
+
+def test_rows_and_channels_that_are_left_out_are_reported(save):
+    lines = HOME.splitlines(keepends=True)
+    for content, message in [
+        (HOME.replace(lines[1], lines[1].replace(lines[1].split(",")[2], "")), "before line 3"),
+        (re.sub(r",[-.\d]+\n", ",\n", HOME), "gyr has no whole reading"),
+    ]:
+        with pytest.warns(DataWarning, match=message):
+            read(save(content))
+
+
+@pytest.mark.parametrize("name", ["apdm", "home_made"])
+def test_columns_in_any_order_and_all_quoted(name, save):
+    lines = [line.split(",") for line in EXPORTS[name][0].splitlines() if line.count(",") > 2]
+    text = "".join("\t".join(f'"{cell}"' for cell in cells[::-1]) + "\n" for cells in lines)
+    assert_true_values(read(save(text), sensor="imu"), "acc gyr")
 
 
 def test_stated_columns_and_units(save):

@@ -13,7 +13,7 @@ from ..orientation._rotations import to_quat
 from ._body import Body, read_body, time_kind
 from ._layout import Clock, Column, Layout, Options
 from ._names import UNITS, scale_of, unit_family
-from ._text import NoImuData, Text
+from ._text import NUMBER, NoImuData, Text
 
 _AXES = {**AXES, "gravity": ("x", "y", "z"), "matrix": tuple(r + c for r in "123" for c in "123")}
 
@@ -49,6 +49,13 @@ def read_streams(text: Text, layout: Layout, options: Options) -> list[Stream]:
         )
     if text.first_data == len(text.rows):
         raise NoImuData("It names IMU channels, but has no rows of samples; export it again.")
+    above = text.rows[text.first_data - 1] if text.first_data else []
+    if (
+        len(above) == len(text.rows[text.first_data])
+        and sum(map(bool, map(NUMBER.fullmatch, above))) > 1
+    ):
+        line = text.line_numbers[text.first_data - 1]
+        warn(f"Line {line} looks like samples but is not all numbers, and is left out.")
     scales = [[_scale(column, options) for column in group] for group in groups]
     clocks = list(dict.fromkeys(group[0].clock for group in groups if group[0].clock))
     times, label = [clock.column for clock in clocks], layout.device_column
@@ -175,8 +182,15 @@ def _usable(stream: Stream, rows: Array | None, layout: Layout) -> list[Stream]:
     keep = np.isfinite(values.sum(axis=0) + times.ticks)
     if stream.quantity in ("quat", "matrix"):
         keep &= values.any(axis=0)
+    own = times.lines if rows is None else times.lines[rows]
+    what = f"{stream.device} {stream.quantity}".strip()
     if not (keep := keep if rows is None else keep & rows).any():
+        if np.nansum(np.abs(values)) > 0:
+            warn(f"{what} has no whole reading with a time, and is left out.")
         return []
+    first, last = times.lines[keep.argmax()], times.lines[-1 - keep[::-1].argmax()]
+    if first > own[0] or (last < own[-1] and not layout.ragged):
+        warn(f"{what} is empty before line {first} or after line {last}; those lines are left out.")
     if not keep.all():
         stream.values = values = values[:, keep]
         stream.times = Times(

@@ -218,11 +218,12 @@ def _typed(name: str, cells: pd.Series) -> list[Any]:
         cells = filled = cells.groupby(cells.str.casefold()).transform("first")
     if filled.map(lambda cell: bool(re.fullmatch(r"-?(0|[1-9]\d{0,17})", cell))).all():
         return [int(cell) if cell else np.nan for cell in cells]
-    numeric = filled.map(
-        lambda cell: bool(NUMBER.fullmatch(cell)) and not re.match(r"0\d", cell)
-    ).all()
-    if numeric and name not in ("subject", "file"):
-        return [_number(cell) if cell else np.nan for cell in cells]
+    numeric = filled.map(lambda cell: bool(NUMBER.fullmatch(cell)) and not re.match(r"0\d", cell))
+    if name not in ("subject", "file") and numeric.mean() > 0.5:
+        if numeric.all():
+            return [_number(cell) if cell else np.nan for cell in cells]
+        line = numeric.idxmin()
+        warn(f"Line {line}: {cells[line]!r} is not a plain number, so {name!r} is kept as text.")
     return [cell or None for cell in cells]
 
 

@@ -76,7 +76,7 @@ class Text:
     @cached_property
     def delimiter(self) -> str:
         """A comma comes last, since beside another separator it is a decimal mark."""
-        bare = [re.sub(r'"[^"]*"', "", line) for line in self.lines[-12:]]
+        bare = [re.sub(r'"[^"]*"', "x", line) for line in self.lines[-12:]]
         counts = {mark: sum(mark in line.strip() for line in bare) for mark in "\t;|,"}
         enough = max(0.6 * max(counts.values()), 1)
         return next((mark for mark, n in counts.items() if n >= enough), " ")
@@ -124,6 +124,10 @@ class Text:
         return next(
             (i for i in rows if any(re.fullmatch(pattern, c, re.I) for c in self.rows[i])), None
         )
+
+    def place(self, row: int, pattern: str) -> int:
+        """Return the first column of a row whose cell matches, or else the first column."""
+        return next((i for i, c in enumerate(self.rows[row]) if re.fullmatch(pattern, c, re.I)), 0)
 
     def stated(self, label: str) -> float | None:
         """Return the positive number after a label in the preamble, if it is there."""

@@ -9,7 +9,7 @@ def named(text: Text, options: Options) -> Layout | None:
     if (row := text.find_row(r".+/(acceleration|angular velocity)/x")) is None:
         return None
     units = text.rows[row + 1] if row + 1 < text.first_data else []
-    columns = named_columns(text.rows[row], Clock(0, "s"), _UNITS, units)
+    columns = named_columns(text.rows[row], Clock(text.place(row, "time"), "s"), _UNITS, units)
     return Layout("APDM", columns, text.stated("sample rate"))
 
 

@@ -13,7 +13,10 @@ _REGISTERS = {"gyr": "inertialandmagneticdatarate", "quat": "quaterniondatarate"
 def ximu(text: Text, options: Options) -> Layout | None:
     if (row := text.find_row("packet number")) is None:
         return None
-    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "order")
+    names, clock = (
+        [slug(name) for name in text.rows[row]],
+        Clock(text.place(row, "packet number"), "order"),
+    )
     columns = [c for c in named_columns(text.rows[row], clock, device="") if c.quantity != "euler"]
     if names[1:] == [f"element_{i}" for i in "1234"]:
         columns = plain_axes([1, 2, 3, 4], "quat", None, clock)
@@ -30,7 +33,10 @@ def ximu(text: Text, options: Options) -> Layout | None:
 def ngimu(text: Text, options: Options) -> Layout | None:
     if (row := text.find_row(r"time ?\(s\)")) is None:
         return None
-    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "s")
+    names, clock = (
+        [slug(name) for name in text.rows[row]],
+        Clock(text.place(row, r"time ?\(s\)"), "s"),
+    )
     if names == ["time_s", *"wxyz"]:
         return Layout("NGIMU", plain_axes([1, 2, 3, 4], "quat", None, clock), adjust=_conjugate)
     if names[:2] == ["time_s", "gyroscope_x_deg_s"] and "accelerometer_x_g" in names:
@@ -45,7 +51,10 @@ def ngimu(text: Text, options: Options) -> Layout | None:
 def ximu3(text: Text, options: Options) -> Layout | None:
     if (row := text.find_row(r"timestamp ?\(us\)")) is None:
         return None
-    names, clock = [slug(name) for name in text.rows[row]], Clock(0, "us")
+    names, clock = (
+        [slug(name) for name in text.rows[row]],
+        Clock(text.place(row, r"timestamp ?\(us\)"), "us"),
+    )
     if names[1:5] == [f"{axis}_element" for axis in "wxyz"]:
         return Layout("x-IMU3", plain_axes([1, 2, 3, 4], "quat", None, clock))
     if names[1:] == [f"{axis}_axis_a_u" for axis in "xyz"]:

@@ -1,0 +1,41 @@
+"""A 500 MB export: time against pandas.read_csv, and peak memory against the final array."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .timing import in_new_process
+
+
+def write_export(path, dated, megabytes=500):
+    """Write acceleration and angular velocity at 100 Hz, and return the number of samples."""
+    values = np.random.default_rng(0).normal([0, 0, 1, 0, 0, 0], 0.1, (100_000, 6))
+    tails = pd.DataFrame(values).to_csv(header=False, index=False, float_format="%.6f").splitlines()
+    names = [f"{q} {axis} ({u})" for q, u in [("Acc", "g"), ("Gyro", "deg/s")] for axis in "XYZ"]
+    with path.open("w") as file:
+        file.write(",".join(["Time" if dated else "Time (ms)", *names]) + "\n")
+        n = 0
+        while file.tell() < megabytes * 1e6:
+            times = 1_700_000_000_000 + 10 * np.arange(n, n := n + len(tails))
+            times = times.astype("datetime64[ms]").astype(str) if dated else times.tolist()
+            file.writelines(f"{time},{tail}\n" for time, tail in zip(times, tails, strict=True))
+    return n
+
+
+def lines():
+    for dated in (False, True):
+        with tempfile.TemporaryDirectory() as folder:
+            n = write_export(path := Path(folder, "export.csv"), dated)
+            check = f"assert read({str(path)!r}).n_samples == {n}"
+            ours, peak = in_new_process("from skimu.io import read", check)
+            theirs, _ = in_new_process("import pandas", f"pandas.read_csv({str(path)!r})")
+        work = f"Read 500 MB, times as {'text' if dated else 'numbers'}"
+        yield work, "pandas.read_csv", f"{ours / theirs:.2f} times its time", "≤ 1.5"
+        yield "its peak memory", "the final array", f"{peak / (48 * n):.1f} times", "< 4"
+
+
+if __name__ == "__main__":
+    for line in lines():
+        print(*line, sep=" | ")
