@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pywt
 from scipy import stats
 
@@ -49,3 +50,51 @@ def windows(X):
     for row in X.itertuples():
         start, stop = (round(t * row.recording.rate_hz) for t in (row.start_s, row.stop_s))
         yield row.recording.data[start:stop].T
+
+
+_TSFEL = {
+    **{"mean": "Mean", "median": "Median", "min": "Min", "max": "Max", "variance": "Variance"},
+    **{"std": "Standard deviation", "rms": "Root mean square", "energy": "Absolute energy"},
+    **{"skewness": "Skewness", "kurtosis": "Kurtosis", "range": "Peak to peak distance"},
+}
+_TSFRESH = {
+    **{
+        "mean": "mean",
+        "median": "median",
+        "min": "minimum",
+        "max": "maximum",
+        "variance": "variance",
+    },
+    **{"std": "standard_deviation", "rms": "root_mean_square", "energy": "abs_energy"},
+}
+
+
+def tsfel_features(curves):
+    """Return the features that TSFEL shares with us, each as (repetitions, channels)."""
+    import tsfel
+
+    every = tsfel.get_features_by_domain()
+    settings = {
+        d: {k: v | {"use": "yes"} for k, v in own.items() if k in _TSFEL.values()}
+        for d, own in every.items()
+    }
+    rows = [
+        tsfel.time_series_features_extractor(settings, c.T, fs=100, verbose=0, n_jobs=None)
+        for c in curves
+    ]
+    table, n = pd.concat(rows), len(curves[0])
+    return {
+        ours: table[[f"{i}_{name}" for i in range(n)]].to_numpy() for ours, name in _TSFEL.items()
+    }
+
+
+def tsfresh_features(curves):
+    import tsfresh
+
+    table = pd.concat(pd.DataFrame(c.T).add_prefix("c").assign(id=i) for i, c in enumerate(curves))
+    settings = {"n_jobs": 0, "disable_progressbar": True, "column_id": "id"}
+    table = tsfresh.extract_features(table, dict.fromkeys(_TSFRESH.values()), **settings)
+    return {
+        ours: table[[f"c{i}__{name}" for i in range(len(curves[0]))]].to_numpy()
+        for ours, name in _TSFRESH.items()
+    }

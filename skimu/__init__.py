@@ -12,7 +12,13 @@ from .core import (
     split_reps,
     touches_gap,
 )
-from .features import FeatureExtractor, StrideFeatures, TimeNormalizer
+from .features import (
+    BaselineRelative,
+    FeatureExtractor,
+    SquatFeatures,
+    StrideFeatures,
+    TimeNormalizer,
+)
 from .kinematics import JointAngleEKF, KneeProjectionAngle, SensorAlignment
 from .orientation import OrientationFusion
 from .preprocessing import (
@@ -28,6 +34,7 @@ from .segmentation import RepSegmenter, SlidingWindow, StrideSegmenter, estimate
 __version__ = "0.1.0"
 
 __all__ = [
+    "BaselineRelative",
     "DataWarning",
     "Derivative",
     "FeatureExtractor",
@@ -44,6 +51,7 @@ __all__ = [
     "SensorAlignment",
     "SensorCalibration",
     "SlidingWindow",
+    "SquatFeatures",
     "StrideFeatures",
     "StrideSegmenter",
     "TimeNormalizer",

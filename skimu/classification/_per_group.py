@@ -16,19 +16,16 @@ from ._base import Wrapper
 
 
 class GroupWrapper(Wrapper):
-    """A wrapper that sends each row to the model of its group."""
+    """A wrapper that treats each group of rows on its own."""
 
     by: str | int
-    estimators_: dict[Any, Any]
 
     @property
     def n_features_in_(self) -> int:
-        """Number of columns of `X`, the group's included."""
-        return [*self.estimators_.values(), self.estimator_][0].n_features_in_ + 1
+        """Not kept, since the wrapped estimators see other columns than `X` has."""
+        raise AttributeError("Ask the wrapped estimators.")
 
-    @property
-    def feature_names_in_(self) -> Array:
-        raise AttributeError("The wrapped estimators have the names, without the group column.")
+    feature_names_in_ = n_features_in_  # type: ignore[assignment]
 
     def _split_groups(self, X: Any) -> tuple[Any, dict[Any, Array]]:
         """Return what the models see, and the positions of each group's rows."""
@@ -42,24 +39,9 @@ class GroupWrapper(Wrapper):
             groups, X = X[:, self.by].tolist(), np.delete(X, self.by, axis=1)
         return X, {groups[rows[0]]: np.array(rows) for rows in group_positions(groups)}
 
-    def _model_for(self, group: Any) -> Any:
-        return self.estimators_.get(group, self.estimator_)
 
-    def _ask(self, method: str, X: Any) -> Array:
-        X, groups = self._split_groups(X)
-        parts = [self._ask_one(self._model_for(g), method, take(X, r)) for g, r in groups.items()]
-        return np.concatenate(parts)[np.argsort(np.concatenate(list(groups.values())))]
-
-    def _ask_one(self, model: Any, method: str, X: Any) -> Array:
-        """Ask one model, and give the classes that it never saw the lowest score."""
-        answer = getattr(model, method)(X)
-        if method == "predict" or len(model.classes_) == len(self.classes_):
-            return answer
-        answer = np.column_stack([-answer, answer]) if answer.ndim == 1 else answer
-        never = 0.0 if method == "predict_proba" else np.finfo(np.float32).min
-        scores = np.full((len(answer), len(self.classes_)), never, dtype=float)
-        scores[:, np.searchsorted(self.classes_, model.classes_)] = answer
-        return scores
+def in_row_order(parts: list[Array], groups: dict[Any, Array]) -> Array:
+    return np.concatenate(parts)[np.argsort(np.concatenate(list(groups.values())))]
 
 
 @dataclass(eq=False, repr=False)
@@ -120,4 +102,20 @@ class PerGroupClassifier(GroupWrapper):
             if self.fallback == "raise":
                 raise ValueError(f"{problem}. Add its examples, or say fallback='global'.")
             warn(f"{problem}. The global model is used.")
-        return super()._model_for(group)
+        return self.estimators_.get(group, self.estimator_)
+
+    def _ask(self, method: str, X: Any) -> Array:
+        X, groups = self._split_groups(X)
+        parts = [self._ask_one(self._model_for(g), method, take(X, r)) for g, r in groups.items()]
+        return in_row_order(parts, groups)
+
+    def _ask_one(self, model: Any, method: str, X: Any) -> Array:
+        """Ask one model, and give the classes that it never saw the lowest score."""
+        answer = getattr(model, method)(X)
+        if method == "predict" or len(model.classes_) == len(self.classes_):
+            return answer
+        answer = np.column_stack([-answer, answer]) if answer.ndim == 1 else answer
+        never = 0.0 if method == "predict_proba" else np.finfo(np.float32).min
+        scores = np.full((len(answer), len(self.classes_)), never, dtype=float)
+        scores[:, np.searchsorted(self.classes_, model.classes_)] = answer
+        return scores

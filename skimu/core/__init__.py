@@ -1,5 +1,6 @@
 """Recordings, trial tables, the base classes of stages, and settings."""
 
+from . import _sharing  # noqa: F401 (it registers itself with joblib)
 from ._config import config_context, get_config, set_config
 from ._recording import Recording
 from ._segmenter import predict_reps

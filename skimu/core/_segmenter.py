@@ -74,7 +74,7 @@ def predict_reps(model: Any, X: Any) -> pd.DataFrame:
     table = rows.table()
     if taken := [name for name in table if str(name).startswith(("prediction", "probability_"))]:
         raise ValueError(f"X already has the column {taken[0]!r}; rename or drop it.")
-    steps = _steps_to_segmenter(model)
+    steps = steps_to_segmenter(model)
     if steps or "reps" not in table:
         segmented = table
         for step in steps or [Segmenter._default()]:
@@ -91,7 +91,7 @@ def predict_reps(model: Any, X: Any) -> pd.DataFrame:
     return reps.assign(**results)
 
 
-def _steps_to_segmenter(model: Any) -> list[Any]:
+def steps_to_segmenter(model: Any) -> list[Any]:
     """Return the steps up to and including the model's last segmenter, or none."""
     steps = _flatten(model)
     ends = [i + 1 for i, step in enumerate(steps) if isinstance(step, Segmenter)]

@@ -1,7 +1,15 @@
 """Numbers for each repetition."""
 
+from ._baseline import BaselineRelative
 from ._extractor import FeatureExtractor
 from ._normalizer import TimeNormalizer
+from ._squat import SquatFeatures
 from ._strides import StrideFeatures
 
-__all__ = ["FeatureExtractor", "StrideFeatures", "TimeNormalizer"]
+__all__ = [
+    "BaselineRelative",
+    "FeatureExtractor",
+    "SquatFeatures",
+    "StrideFeatures",
+    "TimeNormalizer",
+]

@@ -9,9 +9,11 @@ import pandas as pd
 
 from ..core._typing import Array
 from ..core._warnings import warn
+from ._fast import read_tidy
 from ._text import NUMBER, Text, WholeLines
 
 _BLOCK_CELLS = 2**20
+_LARGE_BYTES = 2**26  # below this, loading the compiled reader costs more than it saves
 _TIME_OF_DAY = r"(?:^|[ T_])(?:(\d\d?):)?(\d\d?):(\d\d?)(?:([.,:])(\d+))?(?: ?([AaPp])[Mm])?$"
 
 Cell = int | tuple[int, int]  # a column, or one of the comma-separated parts of its cells
@@ -45,6 +47,8 @@ def read_body(
     first_line = text.line_numbers[text.first_data]
     width = _width(text)
     kinds = {column: time_kind(text, column) for column in times}
+    if label is None and not ragged and (body := _read_large(text, wanted, kinds, width)):
+        return body
     blocks, lines = [], []
     labels: dict[str, int] = {}
     with text.open() as file:
@@ -82,6 +86,32 @@ def read_body(
     if not sum(map(len, lines)):
         raise ValueError("It has no whole row of samples; export it again.")
     return Body(_join(blocks), np.concatenate(lines), list(labels))
+
+
+def _read_large(
+    text: Text, wanted: Sequence[Cell], kinds: dict[int, str], width: int
+) -> Body | None:
+    path, first_line = text.member.path, text.line_numbers[text.first_data]
+    plain = all(isinstance(cell, int) and cell < width for cell in wanted) and len(
+        {*wanted}
+    ) == len(wanted)
+    bytewise = text.encoding in ("utf-8", "utf-8-sig", "cp1252") and text.delimiter != " "
+    if not (path and path.stat().st_size >= _LARGE_BYTES and plain and bytewise):
+        return None
+    targets = np.array([wanted.index(i) if i in wanted else -1 for i in range(width)])
+    dated = np.array([kinds.get(i, "number") != "number" for i in range(width)])
+    if not (
+        found := read_tidy(
+            path, first_line - 1, text.delimiter, text.decimal or ".", targets, dated
+        )
+    ):
+        return None
+    values, last = found[0], found[1].decode(text.encoding, "replace").rstrip("\0\x1a")
+    if last.strip():
+        if not text.is_cut(last, text.lines[-20:]):
+            return None
+        warn(f"Line {first_line + values.shape[1]} is cut off, and is left out.")
+    return Body(values, np.arange(first_line, first_line + values.shape[1], dtype=np.int32), [])
 
 
 def _width(text: Text) -> int:

@@ -28,6 +28,7 @@ class Member:
     name: str
     open: Callable[[], IO[bytes]]
     neighbours: Callable[[], list["Member"]] = field(default=list)
+    path: Path | None = None  # if it is a plain file
 
     @property
     def stem(self) -> str:
@@ -61,7 +62,9 @@ def _beside(folder: Path) -> list[Path]:
 
 
 def _plain(path: Path) -> Member:
-    return Member(path.name, lambda: path.open("rb"), lambda: [*map(_plain, _beside(path.parent))])
+    return Member(
+        path.name, lambda: path.open("rb"), lambda: [*map(_plain, _beside(path.parent))], path
+    )
 
 
 def _unpack(path: Path) -> list[Member]:

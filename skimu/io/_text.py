@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import IO
@@ -141,6 +141,20 @@ class Text:
         points, commas = (sum(mark in cell for cell in numbers) for mark in ".,")
         return "," if commas > points else "." if points else None
 
+    def is_cut(self, line: str, before: Iterable[str]) -> bool:
+        """A file may simply lack its last line end, so compare with the lines before."""
+        own, others = self.split(line), [c for c in map(self.split, before) if c]
+        if not others or not own:
+            return False
+        if len(own) < len(others[-1]) or line.count('"') % 2:
+            return True
+        ends = [cells[-1].lstrip("-+") for cells in others]
+        if not all(map(NUMBER.fullmatch, ends)):
+            return len(own[-1]) < min(map(len, ends))
+        lost_exponent = all("e" in end.lower() for end in ends) and "e" not in own[-1].lower()
+        short = len(own[-1].lstrip("-+")) < min(map(len, ends))
+        return short or lost_exponent or not NUMBER.fullmatch(own[-1])
+
 
 def _is_data(row: list[str]) -> bool:
     filled = [cell for cell in row if cell and cell.lower() != "nan"]
@@ -184,21 +198,7 @@ class WholeLines:
                 self._recent.extend(whole.rsplit("\n", 20)[-20:])
                 return whole + end
         last, self._held = self._held.rstrip("\0\x1a"), ""
-        if last.strip() and self._is_cut(last):
+        if last.strip() and self._text.is_cut(last, self._recent):
             warn(f"Line {self._line} is cut off, and is left out.")
             return ""
         return last
-
-    def _is_cut(self, line: str) -> bool:
-        """A file may simply lack its last line end, so compare with the lines before."""
-        own, others = self._text.split(line), [c for c in map(self._text.split, self._recent) if c]
-        if not others or not own:
-            return False
-        if len(own) < len(others[-1]) or line.count('"') % 2:
-            return True
-        ends = [cells[-1].lstrip("-+") for cells in others]
-        if not all(map(NUMBER.fullmatch, ends)):
-            return len(own[-1]) < min(map(len, ends))
-        lost_exponent = all("e" in end.lower() for end in ends) and "e" not in own[-1].lower()
-        short = len(own[-1].lstrip("-+")) < min(map(len, ends))
-        return short or lost_exponent or not NUMBER.fullmatch(own[-1])

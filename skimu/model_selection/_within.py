@@ -75,7 +75,7 @@ class WithinSubject(SubjectSplitter):
     def _plan(self, X: Any, y: Any, groups: Any) -> tuple[list[Any], dict[Any, str]]:
         people = read_groups(X, groups, ["subject"])
         labels = None if y is None else np.asarray(y)
-        sets = _sets(X, people) if self._by_set() else None
+        sets = set_codes(X, people) if self._by_set() else None
         order = time_order(X, len(people))
         folds, left_out = [], {}
         subjects = people.iloc[order, 0]
@@ -129,7 +129,7 @@ class WithinSubject(SubjectSplitter):
         return (KFold if y is None else StratifiedKFold)(min(wanted, largest), **mixing)
 
 
-def _sets(X: Any, people: pd.DataFrame) -> Array:
+def set_codes(X: Any, people: pd.DataFrame) -> Array:
     columns = getattr(X, "columns", ())
     if people.shape[1] > 1:
         return group_codes(people)

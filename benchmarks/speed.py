@@ -1,0 +1,209 @@
+"""Each line of the speed table, beside its peer in the same run, with a check that they agree."""
+
+import ahrs
+import numpy as np
+import vqf
+from numpy.testing import assert_allclose
+from scipy import signal
+from scipy.spatial.transform import Rotation
+from sklearn.ensemble import RandomForestClassifier
+
+import skimu
+from skimu import (
+    FeatureExtractor,
+    Filter,
+    JointAngleEKF,
+    OrientationFusion,
+    Recording,
+    RepSegmenter,
+)
+from skimu.datasets import make_single_leg_squats, make_squats
+from skimu.feature_selection import MajorityVoteSelector
+from skimu.live import SquatCoach
+from skimu.studies import single_leg_squat_pipeline
+
+from .peers import numpy_features, resample, tsfel_features, tsfresh_features, windows
+from .timing import best_times, in_new_process
+
+
+def tiled(recording, seconds):
+    rows = np.arange(round(seconds * recording.rate_hz)) % recording.n_samples
+    return Recording(recording.data[rows], channels=recording.channels, rate_hz=recording.rate_hz)
+
+
+def ahrs_madgwick(data, rate_hz):
+    return ahrs.filters.Madgwick(
+        gyr=data[:, 3:6], acc=data[:, :3], mag=data[:, 6:9], frequency=rate_hz, gain=0.1
+    ).Q
+
+
+def tilt(quat):
+    return Rotation.from_quat(np.roll(quat, -1, axis=1)).inv().apply([0, 0, 1])
+
+
+def orientation():
+    import imufusion
+
+    one = make_squats(1, n_sets=1, sensors=["left_thigh"], rate_hz=100, random_state=0)
+    recording = tiled(one.X["recording"][0], 600)
+    data, n, stage = (
+        recording.data.copy(order="C"),
+        recording.n_samples,
+        OrientationFusion("madgwick"),
+    )
+    acc, gyr, mag = (data[:, i : i + 3].copy() for i in (0, 3, 6))
+
+    def fusion():
+        state = imufusion.Ahrs()
+        for row in zip(np.degrees(gyr[:5000]), acc[:5000] / 9.81, mag[:5000], strict=True):
+            state.update(*row)
+
+    peers = {
+        "ahrs": (lambda: ahrs_madgwick(data[:3000], 100), 3000),
+        "imufusion": (fusion, 5000),
+        "vqf": (lambda: vqf.VQF(0.01).updateBatch(gyr, acc, mag), n),
+    }
+    ours = tilt(stage.transform(recording).data[1500:3000, 9:13])
+    assert_allclose(ours, tilt(peers["ahrs"][0]()[1500:]), atol=0.02)
+    assert_allclose(ours, tilt(peers["vqf"][0]()["quat9D"][1500:3000]), atol=0.1)
+    mine, *theirs = best_times(lambda: stage.transform(recording), *(f for f, _ in peers.values()))
+    for (name, (_, size)), time in zip(peers.items(), theirs, strict=True):
+        ratio = f"{time / size / (mine / n):.3g} times as fast"
+        yield (
+            "Madgwick, 9-axis, with Euler angles",
+            name,
+            ratio,
+            "≥ 400" if name == "ahrs" else "> 1",
+        )
+
+    leg = make_single_leg_squats(1, mounting_deg=0, random_state=0).sets.iloc[0]
+    ekf, step = JointAngleEKF(smooth=False), theirs[0] / 3000
+    knees = (r.to_frame()["knee_flexion_angle"] for r in (ekf.transform(leg.recording), leg.truth))
+    assert_allclose(*knees, atol=0.05)
+    long = tiled(leg.recording, 120)
+    (mine,) = best_times(lambda: ekf.transform(long))
+    yield (
+        "Causal EKF step",
+        "an ahrs Madgwick step",
+        f"{step / (mine / long.n_samples):.1f} times as fast",
+        "≥ 3",
+    )
+
+
+def features():
+    X = make_squats(4, n_sets=3, n_reps=10, random_state=0).X
+    extractor = FeatureExtractor().fit(X)
+    ours, cuts = extractor.transform(X), list(windows(X))
+
+    def by_numpy():
+        return numpy_features(np.stack([resample(cut) for cut in cuts]))
+
+    for name, values in by_numpy().items():
+        assert_allclose(ours.filter(regex=f"__{name}$"), values, rtol=1e-6, atol=1e-9)
+    mine, theirs = best_times(lambda: extractor.transform(X), by_numpy)
+    yield (
+        "17 features, resampled to 250 points",
+        "NumPy, SciPy, PyWavelets",
+        f"{theirs / mine:.1f} times as fast",
+        "≥ 10",
+    )
+    for name, peer in [("TSFEL", tsfel_features), ("tsfresh", tsfresh_features)]:
+        shared = peer(curves := [resample(cut) for cut in cuts[:10]])
+        for feature, values in shared.items():
+            assert_allclose(ours.filter(regex=f"__{feature}$")[:10], values, rtol=1e-6, atol=1e-9)
+        few = FeatureExtractor(list(shared))
+        mine, theirs = best_times(
+            lambda f=few: f.transform(X), lambda p=peer, c=curves: p(c), repeats=3
+        )
+        yield (
+            f"the {len(shared)} that it shares",
+            name,
+            f"{theirs * len(X) / 10 / mine:.0f} times as fast",
+            "≥ 200",
+        )
+
+
+def filtering():
+    recordings = list(make_squats(4, n_sets=3, n_reps=10, random_state=0).sets["recording"])
+    arrays, stage = [r.data.T.copy() for r in recordings], Filter(20, 8)
+    sos = signal.butter(8, 20, fs=51.2, output="sos")
+    assert_allclose(stage.transform(recordings[0]).data.T, signal.sosfiltfilt(sos, arrays[0]))
+    mine, theirs = best_times(
+        lambda: stage.transform(recordings),
+        lambda: [signal.sosfiltfilt(sos, a) for a in arrays],
+        repeats=20,
+    )
+    yield "Filter", "sosfiltfilt", f"{mine / theirs:.2f} times its time", "≤ 1.2"
+
+
+def selection():
+    data = make_single_leg_squats(12, random_state=0)
+    X, y = single_leg_squat_pipeline()[:-3].fit_transform(data.X), data.y
+    vote, forest = MajorityVoteSelector(random_state=0), RandomForestClassifier(128)
+    mine, theirs = best_times(lambda: vote.fit(X, y), lambda: forest.fit(X, y), repeats=3)
+    yield (
+        "Vote of 18 selectors on 120 × 210",
+        "a fit of 128 trees",
+        f"{mine / theirs:.1f} times its time",
+        "≤ 20",
+    )
+
+
+def streams():
+    data = make_squats(1, n_sets=1, n_reps=10, rate_hz=100, random_state=0)
+    one = data.X["recording"][0]
+    chunks = np.array_split(one.data, one.n_samples // 10)
+
+    def coach():
+        live = SquatCoach(one.channels, 100, target_rom_deg=60)
+        assert sum(e.kind == "rep_finished" for c in chunks for e in live.push(c)) == 10
+
+    yield (
+        "Live push of 10 samples, on average",
+        "the time that they span",
+        f"{100 * best_times(coach)[0] / one.duration_s:.2f}%",
+        "< 2%",
+    )
+    short, long = (
+        tiled(skimu.SelectChannels("left_thigh").transform(one), 60 * m) for m in (12, 120)
+    )
+    counts = [len(RepSegmenter().transform(r)["reps"][0]) for r in (short, long)]
+    assert_allclose(counts, [10 * r.duration_s / one.duration_s for r in (short, long)], atol=2)
+    times = best_times(*(lambda r=r: RepSegmenter().transform(r) for r in (short, long)), repeats=3)
+    yield (
+        "RepSegmenter on two hours",
+        "on 12 minutes",
+        f"{times[1] / times[0]:.1f} times its time",
+        "≤ 12",
+    )
+
+
+def smoothing():
+    setup = """
+import skimu
+from benchmarks.speed import make_single_leg_squats, tiled
+one = make_single_leg_squats(1, rate_hz=200, random_state=0).X["recording"][0]
+hour = tiled(skimu.SensorAlignment().transform(one), 3600)"""
+    peak = in_new_process(setup, "skimu.JointAngleEKF().transform(hour)")[1]
+    yield "Smoothing an hour at 200 Hz", "", f"{peak / 1e9:.2f} GB more memory", "≤ 2 GB"
+
+
+def start_up():
+    first = "import skimu; skimu.FeatureExtractor().transform(skimu.Filter().transform(skimu.Recording(range(99), rate_hz=99)))"
+    pairs = [
+        [in_new_process("", s)[0] for s in (first, "import sklearn.ensemble, numba")]
+        for _ in range(6)
+    ]
+    mine, theirs = np.min(pairs, axis=0)
+    yield (
+        "Import, then a first transform",
+        "importing sklearn.ensemble and numba",
+        f"{mine / theirs:.2f} times its time",
+        "≤ 1.5",
+    )
+
+
+def lines():
+    for part in (orientation, features, filtering, selection, streams, smoothing, start_up):
+        with skimu.config_context(cache_mb=0):
+            yield from part()

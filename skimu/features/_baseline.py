@@ -1,0 +1,118 @@
+"""Features relative to a set that the person did well."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, TransformerMixin, clone
+from sklearn.utils.validation import check_is_fitted
+
+from ..core import Recording
+from ..core._rows import Rows, as_rows, group_positions
+from ..core._segmenter import steps_to_segmenter
+from ..core._trials import name_rows
+from ..core._typing import Array
+from ..core._warnings import located, warn
+from ..segmentation import RepSegmenter
+
+_OF_THE_PERSON = ("calibration", "leg", "height_m")
+
+
+@dataclass(eq=False, repr=False)
+class BaselineRelative(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
+    """Subtract from each row's features those of the repetitions in its ``baseline`` recording.
+
+    That removes what is peculiar to a person, and needs no labelled faults from them. Each row
+    is compared with its own baseline alone, so nothing leaks between folds. Leave the baseline
+    set's own rows out of the table: they would be compared with themselves.
+
+    Parameters
+    ----------
+    features : transformer
+        From a trial table to numbers, such as a pipeline that ends in a ``FeatureExtractor``.
+        Its segmenter finds the baseline's repetitions, or else ``RepSegmenter()`` does.
+    keep_absolute : bool, default=False
+        Return the plain features too, before the relative ones.
+
+    Attributes
+    ----------
+    features_ : transformer
+        The fitted clone.
+
+    Examples
+    --------
+    >>> from skimu import BaselineRelative, FeatureExtractor
+    >>> from skimu.datasets import make_squats
+    >>> sets = make_squats(1, n_sets=2, sensors=["lumbar"], random_state=0).sets
+    >>> X = sets[1:].assign(baseline=sets["recording"][0])
+    >>> BaselineRelative(FeatureExtractor("range")).fit_transform(X).columns[0]
+    'lumbar_acc_x__range__relative'
+    """
+
+    features: Any
+    _: KW_ONLY
+    keep_absolute: bool = False
+
+    def fit(self, X: pd.DataFrame, y: Any = None) -> Self:
+        """Fit the features on the trial table `X`, which needs a ``baseline`` in every row."""
+        _baselines(as_rows(X))
+        self.features_ = clone(self.features).fit(X, y)
+        return self
+
+    def transform(self, X: pd.DataFrame) -> pd.DataFrame:
+        """Return the columns ``<feature>__relative``, with the index of `X`."""
+        check_is_fitted(self)
+        rows = as_rows(X)
+        baselines = _baselines(rows)
+        if own := [
+            i
+            for i, pair in enumerate(zip(baselines, rows.recordings, strict=True))
+            if pair[0] == pair[1]
+        ]:
+            warn(
+                f"{name_rows(rows, own)} is scored against its own recording as baseline, which "
+                "flatters it. Leave the baseline set's rows out."
+            )
+        plain = pd.DataFrame(self.features_.transform(X))
+        relative = plain.to_numpy(dtype=float) - self._of_baselines(rows, baselines)
+        values = np.hstack([plain, relative]) if self.keep_absolute else relative
+        return pd.DataFrame(values, index=X.index, columns=self._names(plain.columns))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the output columns."""
+        check_is_fitted(self)
+        return self._names(self.features_.get_feature_names_out())
+
+    def _names(self, plain: Any) -> Array:
+        names = [str(name) for name in plain]
+        return np.array(
+            names * self.keep_absolute + [f"{n}__relative" for n in names], dtype=object
+        )
+
+    def _of_baselines(self, rows: Rows, baselines: list[Recording]) -> Array:
+        person = [
+            [id(v) if isinstance(v, Recording) else v for v in rows.column(c)]
+            for c in _OF_THE_PERSON
+        ]
+        groups = group_positions(list(zip(map(id, baselines), *person, strict=True)))
+        table = rows.table(recording=baselines).iloc[[own[0] for own in groups]]
+        table = table.drop(columns=["start_s", "stop_s", "reps"], errors="ignore")
+        with located("In a baseline"):
+            if not steps_to_segmenter(self.features_):
+                table = RepSegmenter().transform(table)
+            values = np.asarray(self.features_.transform(table), dtype=float)
+        spread = np.empty((len(rows), values.shape[1]))
+        for own, value in zip(groups, values, strict=True):
+            spread[own] = value
+        return spread
+
+
+def _baselines(rows: Rows) -> list[Recording]:
+    baselines = rows.column("baseline")
+    if absent := [i for i, baseline in enumerate(baselines) if not isinstance(baseline, Recording)]:
+        raise ValueError(
+            f"{name_rows(rows, absent)} has no baseline. Add a 'baseline' column that holds, for "
+            "each row, a Recording of a set that this person did well."
+        )
+    return baselines

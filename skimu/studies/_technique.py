@@ -1,0 +1,83 @@
+"""The recommended model of squat technique."""
+
+from typing import Any
+
+from sklearn.compose import make_column_selector, make_column_transformer
+from sklearn.ensemble import VotingClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from ..classification import CautiousClassifier
+from ..core._params import check_choice
+from ..core._typing import Seed
+from ..features import BaselineRelative, FeatureExtractor, SquatFeatures
+from ..kinematics import SensorAlignment
+from ..preprocessing import Filter, Magnitude, SelectChannels
+from ..segmentation import RepSegmenter
+
+# One to three measures for each kind of fault: depth, lean, tuck and straying knees.
+_MEASURES = (
+    *("thigh_range_deg", "knee_range_deg", "hip_range_deg"),
+    *("trunk_lean_deg", "trunk_lean_per_depth", "trunk_less_shin_lean_deg", "pelvic_tuck_deg"),
+    *("thigh_turn_range_deg", "shin_turn_range_deg", "shin_tilt_range_deg"),
+)
+
+
+def technique_pipeline(baseline: bool = False, random_state: Seed = None) -> Pipeline:
+    """Return our recommended model of squat technique in people whom it has not seen.
+
+    Two logistic regressions vote. One sees a few :class:`~skimu.SquatFeatures`, which hold for
+    any mounting. The other sees the barbell study's features of the raw signals, and abstains
+    when sensors are worn otherwise than in training. It takes whichever of lumbar, thigh and
+    shank sensors are present. It was developed on the people that :doc:`/accuracy` scores it on.
+
+    Parameters
+    ----------
+    baseline : bool, default=False
+        Also use each feature less its value in the row's ``baseline``: a set done well.
+    random_state : int or RandomState, optional
+        Passed to the regressions, whose default solver does not need it.
+
+    Returns
+    -------
+    Pipeline
+        With the steps "features" and "classifier".
+
+    Examples
+    --------
+    >>> from skimu.datasets import make_squats
+    >>> from skimu.studies import technique_pipeline
+    >>> labels = ["acceptable", "bent_over"]
+    >>> X, y = make_squats(2, n_sets=2, labels=labels, random_state=0, return_X_y=True)
+    >>> technique_pipeline().fit(X, y).predict(X[4:6]).tolist()
+    ['acceptable', 'bent_over']
+    """
+    check_choice("baseline", baseline, (True, False))
+    inertial = SelectChannels(pattern=["*_acc_[xyz]", "*_gyr_[xyz]"])
+    views = [
+        ("squat", make_pipeline(SensorAlignment(), SquatFeatures())),
+        ("signal", make_pipeline(Filter(), Magnitude(), FeatureExtractor())),
+    ]
+    union = FeatureUnion(views).set_output(transform="pandas")
+    features = make_pipeline(inertial, RepSegmenter(), union)
+
+    def voter(pattern: str, *steps: Any) -> Pipeline:
+        return make_pipeline(
+            make_column_transformer(("passthrough", make_column_selector(pattern))), *steps
+        )
+
+    # Hundreds of signal features need a far stronger penalty than ten measures do.
+    few, many = (
+        LogisticRegression(C=C, max_iter=2000, random_state=random_state) for C in (0.3, 0.01)
+    )
+    voters = [
+        ("squat", voter(f"^squat__(?:{'|'.join(_MEASURES)})", StandardScaler(), few)),
+        ("signal", voter("^signal__", CautiousClassifier(many))),
+    ]
+    return Pipeline(
+        [
+            ("features", BaselineRelative(features, keep_absolute=True) if baseline else features),
+            ("classifier", VotingClassifier(voters, voting="soft")),
+        ]
+    )
