@@ -1,26 +1,47 @@
 # Each target makes its own environment, so a new machine needs only Python 3.11+ and make.
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+UV := $(VENV)/uv/bin/uv
+ACCURACY := barbell technique valgus fatigue segmentation orientation joint_angles appraisal
 
-.PHONY: demo test
+.PHONY: demo test test-oldest test-install docs bench accuracy
 
-demo: $(VENV)/with-nothing
-	$(BIN)/skimu demo
+demo: $(VENV)/demo/ready
+	$(<D)/bin/skimu demo
 
-test: $(VENV)/with-test
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest -q -n auto
+test: $(VENV)/test/ready
+	$(<D)/bin/ruff check .
+	$(<D)/bin/ruff format --check .
+	$(<D)/bin/mypy
+	$(<D)/bin/lint-imports --no-cache
+	OMP_NUM_THREADS=1 $(<D)/bin/pytest -q -n auto
 
-# uv installs in seconds what takes pip a minute.
-$(BIN)/uv:
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+test-oldest: $(VENV)/oldest/ready
+	$(<D)/bin/python -c "import sklearn_extra.cluster"
+	OMP_NUM_THREADS=1 $(<D)/bin/pytest -q -n auto
 
-.PRECIOUS: $(VENV)/with-%
-$(VENV)/with-%: pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.$(filter-out [nothing],[$*])'
+test-install: $(UV)
+	UV=$(abspath $(UV)) bash .ci/install-checks
+
+docs: $(VENV)/docs/ready
+	$(<D)/bin/sphinx-build -q -W --keep-going docs docs/_build
+
+bench: $(VENV)/bench/ready
+	$(<D)/bin/python -m benchmarks
+
+accuracy: $(VENV)/bench/ready
+	for name in $(ACCURACY); do $(<D)/bin/python -m benchmarks.$$name || exit; done
+
+# uv installs in seconds what takes pip minutes.
+$(UV):
+	$(PYTHON) -m venv $(VENV)/uv
+	$(VENV)/uv/bin/python -m pip install --quiet --disable-pip-version-check uv
+
+WANTED_demo := --editable .
+WANTED_oldest := --editable '.[test,extra]' --constraint .ci/oldest.txt
+
+.PRECIOUS: $(VENV)/%/ready
+$(VENV)/%/ready: pyproject.toml .ci/oldest.txt | $(UV)
+	$(UV) venv --quiet --allow-existing --python $(VENV)/uv/bin/python $(@D)
+	$(UV) pip install --quiet --python $(@D)/bin/python $(or $(WANTED_$*),--editable '.[$*]')
 	touch $@

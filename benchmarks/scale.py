@@ -127,7 +127,8 @@ import skimu
 from skimu.io import load_trials
 from skimu.studies import barbell_squat_pipeline
 skimu.set_config(cache_mb={{cache}})
-X, features = load_trials({str(folder / "big")!r}, lazy={{lazy}})[:{{n}}], barbell_squat_pipeline()[:-1]
+X = load_trials({str(folder / "big")!r}, lazy={{lazy}})[:{{n}}]
+features = barbell_squat_pipeline()[:-1]
 features.fit_transform(X[:1])"""
     X = cohort(550)[0]
     save_trials(X, folder / "big")

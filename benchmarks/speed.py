@@ -189,7 +189,8 @@ hour = tiled(skimu.SensorAlignment().transform(one), 3600)"""
 
 
 def start_up():
-    first = "import skimu; skimu.FeatureExtractor().transform(skimu.Filter().transform(skimu.Recording(range(99), rate_hz=99)))"
+    first = "import skimu; one = skimu.Filter().transform(skimu.Recording(range(99), rate_hz=99))"
+    first += "; skimu.FeatureExtractor().transform(one)"
     pairs = [
         [in_new_process("", s)[0] for s in (first, "import sklearn.ensemble, numba")]
         for _ in range(6)

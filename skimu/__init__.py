@@ -1,5 +1,8 @@
 """scikit-learn estimators that turn wearable IMU recordings into judgements of movement."""
 
+import importlib as _importlib
+from types import ModuleType as _ModuleType
+
 from .appraisal import RuleBasedSquatAppraiser
 from .core import (
     DataWarning,
@@ -64,3 +67,18 @@ __all__ = [
     "split_reps",
     "touches_gap",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Import the other packages on first use, so that ``import skimu`` stays quick."""
+    if name in (
+        "datasets",
+        "feature_selection",
+        "io",
+        "live",
+        "model_selection",
+        "report",
+        "studies",
+    ):
+        return _importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module 'skimu' has no attribute {name!r}")

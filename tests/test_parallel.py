@@ -80,7 +80,8 @@ def test_it_works_with_nowhere_to_keep_compiled_code(tmp_path):
     for package in (tmp_path / "skimu").rglob("__init__.py"):
         package.with_name("__pycache__").touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], os.devnull)
-    code = "import skimu as s; print(s.__file__, s.TimeNormalizer(3).transform(s.Recording([0, 2], rate_hz=1)))"
+    code = "import skimu as s; one = s.Recording([0, 2], rate_hz=1); "
+    code += "print(s.__file__, s.TimeNormalizer(3).transform(one))"
     output = subprocess.check_output(
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | nowhere, text=True
     )

@@ -14,6 +14,7 @@ from skimu import (
     SelectChannels,
     TimeNormalizer,
 )
+from skimu.core._clock import smooth
 
 NOISE = Recording(np.random.default_rng(0).normal(size=(600, 2)), rate_hz=100)
 
@@ -38,6 +39,13 @@ def test_causal_filters_ignore_the_future_and_start_settled(method):
     start = Recording(NOISE.data[:200], rate_hz=100)
     assert_allclose(stage.transform(start).data, stage.transform(NOISE).data[:200])
     assert_allclose(stage.transform(Recording([7] * 9, rate_hz=100)).data, 7)
+
+
+@given(st.integers(1, 300), st.integers(1, 12), st.floats(0.5, 45))
+def test_the_internal_smoother_is_scipys(n, order, cutoff):
+    x, sos = NOISE.data.T[:, :n], signal.butter(order, cutoff, fs=100, output="sos")
+    expected = signal.sosfiltfilt(sos, x, padlen=min(n - 1, int(np.ceil(order * 100 / cutoff))))
+    assert_allclose(smooth(x, cutoff, 100, order), expected, atol=1e-8)
 
 
 def test_the_fir_of_the_thesis():

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import interpolate, signal
 
+from ._jit import kernel
 from ._typing import Array
 
 
@@ -22,9 +23,31 @@ def smooth(signals: Array, cutoff_hz: float, rate_hz: float, order: int = 2) -> 
     if cutoff_hz >= 0.48 * rate_hz:
         return signals
     pad = min(signals.shape[-1] - 1, math.ceil(order * rate_hz / cutoff_hz))
-    return signal.sosfiltfilt(
-        butterworth(order, cutoff_hz, "lowpass", rate_hz), signals, padlen=pad
+    padded = np.empty((*signals.shape[:-1], signals.shape[-1] + 2 * pad))
+    padded[..., pad : pad + signals.shape[-1]] = signals
+    _both_ways(
+        butterworth(order, cutoff_hz, "lowpass", rate_hz), padded.reshape(-1, padded.shape[-1]), pad
     )
+    return padded[..., pad : pad + signals.shape[-1]]
+
+
+@kernel
+def _both_ways(sos: Array, padded: Array, pad: int) -> None:
+    """SciPy's sosfiltfilt of a low-pass, in place, without its set-up cost on short signals."""
+    n = padded.shape[1]
+    for x in padded:
+        for i in range(1, pad + 1):
+            x[pad - i] = 2 * x[pad] - x[pad + i]
+            x[n - 1 - pad + i] = 2 * x[n - 1 - pad] - x[n - 1 - pad - i]
+        for view in (x[::1], x[::-1]):
+            for k in range(len(sos)):
+                b0, b1, b2, a1, a2 = sos[k, 0], sos[k, 1], sos[k, 2], sos[k, 4], sos[k, 5]
+                steady = view[0] * (b0 + b1 + b2) / (1 + a1 + a2)
+                first, second = steady - b0 * view[0], b2 * view[0] - a2 * steady
+                for i in range(n):
+                    new = b0 * view[i] + first
+                    first, second = b1 * view[i] + second - a1 * new, b2 * view[i] - a2 * new
+                    view[i] = new
 
 
 def resample(signals: Array, rate_hz: float, target_hz: float) -> Array:

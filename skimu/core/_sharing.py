@@ -1,8 +1,8 @@
 """Send recordings to joblib's worker processes by reference.
 
 joblib maps only arrays above 1 MB, so it would pickle a whole study again for every fold. Here
-each recording is written once to a temporary file, which a worker reads if it needs to. Ordinary pickles, and
-those of Dask, still hold the samples.
+each recording is written once to a temporary file, which a worker reads if it needs to. Ordinary
+pickles, and those of Dask, still hold the samples.
 """
 
 import atexit

@@ -31,6 +31,13 @@ class Job(NamedTuple):
     arguments: dict[str, Any]
 
 
+Use = Callable[[Job, Any], Any]
+
+
+def _as_it_is(job: Job, result: Any) -> Any:
+    return result
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class Stage(TransformerMixin, BaseEstimator):
     """What all stages share. They learn nothing unless they say so, and work unfitted.
@@ -172,10 +179,16 @@ class Stage(TransformerMixin, BaseEstimator):
             for p in group_positions(list(zip(*keys, strict=True)))
         ]
 
-    def _run(self, work: Callable[..., Any], rows: Rows, jobs: list[Job]) -> list[Any]:
-        """Return ``work(recording, **arguments)`` for each job, from the cache if it is there."""
+    def _run(
+        self, work: Callable[..., Any], rows: Rows, jobs: list[Job], use: Use = _as_it_is
+    ) -> list[Any]:
+        """Return ``work(recording, **arguments)`` for each job, from the cache if it is there.
+
+        Each result goes through ``use(job, result)`` at once, so that it need not be kept.
+        """
         keys = self._keys(work, jobs)
-        outcomes = [key and cache.get(key) for key in keys]
+        found = (key and cache.get(key) for key in keys)
+        outcomes = [o and (use(job, o[0]), o[1]) for job, o in zip(jobs, found, strict=True)]
         todo = [i for i, outcome in enumerate(outcomes) if outcome is None]
 
         def compute(i: int) -> tuple[Any, list[str]]:
@@ -186,7 +199,7 @@ class Stage(TransformerMixin, BaseEstimator):
                 if isinstance(result, Recording) and result._known_key is None:
                     result._known_key = key  # spares the next stage from hashing the samples
                 cache.put(key, (result, messages))
-            return result, messages
+            return use(jobs[i], result), messages
 
         title = type(self).__name__ if self.verbose else None
         fresh = run_jobs(compute, todo, n_jobs=self.n_jobs, progress=title, prefer="threads")
@@ -275,13 +288,15 @@ class SignalStage(TableStage):
     def _transform(self, rows: Rows) -> Any:
         return rows.like_input(self._for_each_row(self._transform_recording, rows))
 
-    def _run(self, work: Callable[..., Any], rows: Rows, jobs: list[Job]) -> list[Any]:
+    def _run(
+        self, work: Callable[..., Any], rows: Rows, jobs: list[Job], use: Use = _as_it_is
+    ) -> list[Any]:
         """Put off the work on recordings that are on disk, so that they are never all in memory."""
         run = super()._run
         if work != self._transform_recording or not all(
             isinstance(j.recording, LazyRecording) for j in jobs
         ):
-            return run(work, rows, jobs)
+            return run(work, rows, jobs, use)
         # One of each kind is done now, to learn the channels and rate that the others will have.
         examples: dict[Any, Recording] = {}
         frozen, results = copy(self)._transform_recording, []

@@ -57,13 +57,15 @@ class RowDescriber(Stage):
             samples = to_samples(np.concatenate([spans[i] for i in positions]), recording)
             jobs.append(Job(positions, recording, {"spans": samples, **context, **arguments}))
         out[[len(own) == 0 for own in spans]] = np.nan
-        jobs = [job for job in jobs if len(job.arguments["spans"])]
-        for job, values in zip(jobs, self._run(work, rows, jobs), strict=True):
+
+        def fill(job: Job, values: Array) -> None:
             first = 0
             for i in job.positions:
                 if count := len(spans[i]):
                     out[i] = combine(values[first : first + count])
                 first += count
+
+        self._run(work, rows, [job for job in jobs if len(job.arguments["spans"])], fill)
         return out
 
 

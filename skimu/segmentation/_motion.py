@@ -32,7 +32,8 @@ def motion_signals(recording: Recording, channel: str | None = None) -> tuple[Ar
     if channel is None and has["acc"]:
         acc = slow(stacked("acc"))
         lengths = np.linalg.norm(acc.reshape(-1, 3, acc.shape[1]), axis=1)
-        if has["gyr"] and _pace(turn := _integrate(slow(stacked("gyr")))) > 4 * _pace(acc):
+        faint = has["gyr"] and (pace := _pace(acc)) < 1.0
+        if faint and _pace(turn := _integrate(slow(stacked("gyr")))) > 4 * pace:
             return turn, 0 * lengths  # a turn about the vertical, which gravity does not show
         return acc, lengths
     if channel is None and (has["quat"] or has["euler"]):

@@ -1,0 +1,33 @@
+"""Settings of the Sphinx site."""
+
+import warnings
+
+import skimu
+
+project, release, copyright = "skimu", skimu.__version__, "the skimu developers"
+extensions = [
+    "myst_parser",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx_gallery.gen_gallery",
+]
+templates_path, exclude_patterns = ["_templates"], ["_build", "_templates"]
+html_theme, html_title = "pydata_sphinx_theme", "skimu"
+html_theme_options = {"navigation_with_keys": False, "header_links_before_dropdown": 4}
+html_show_sourcelink = False
+
+default_role = "literal"
+autodoc_typehints = "none"
+autosummary_ignore_module_all = False
+numpydoc_show_class_members = False
+myst_heading_anchors = 3
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "gallery",
+    "within_subsection_order": "FileNameSortKey",
+    "download_all_examples": False,
+    "write_computation_times": False,
+}
+warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")

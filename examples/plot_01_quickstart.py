@@ -1,0 +1,42 @@
+"""
+Which of these squats are bent over?
+====================================
+
+Train on some simulated people, then cut a new person's set into repetitions and judge each.
+"""
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from skimu import Recording, predict_reps
+from skimu.datasets import make_squats
+from skimu.report import RepetitionDisplay
+from skimu.studies import technique_pipeline
+
+data = make_squats(7, n_sets=2, labels=["acceptable", "bent_over"], random_state=0)
+known = data.X["subject"] < 6
+model = technique_pipeline().fit(data.X[known], data.y[known])
+
+# %%
+# The last person does five good squats, and then five bent over.
+sets = data.sets.query("subject == 6")["recording"]
+new = Recording(pd.concat([recording.to_frame() for recording in sets]), rate_hz=51.2)
+reps = predict_reps(model, new)
+print(reps[["start_s", "stop_s", "prediction"]].round(1))
+
+ax = RepetitionDisplay.from_recording(new, reps[["start_s", "stop_s"]], channels="lumbar_acc_x").ax_
+for rep in reps.itertuples():
+    ax.text(
+        (rep.start_s + rep.stop_s) / 2,
+        0.02,
+        rep.prediction.replace("_", "\n"),
+        size=8,
+        ha="center",
+        transform=ax.get_xaxis_transform(),
+    )
+ax.set(
+    title="A new person's squats, cut and judged (simulated)", ylabel="Lower back, forward (m/s²)"
+)
+ax.margins(y=0.25)
+ax.get_legend().remove()
+plt.show()

@@ -1,0 +1,43 @@
+"""
+How do I run a search on a cluster?
+===================================
+
+Through joblib's Dask back end. The cluster here is local; give Client your scheduler's address
+instead.
+"""
+
+import joblib
+import matplotlib.pyplot as plt
+from dask.distributed import Client
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+
+from skimu import FeatureExtractor, Filter
+from skimu.datasets import make_squats
+from skimu.model_selection import LeaveOneSubjectOut
+
+X, y = make_squats(
+    6,
+    n_sets=2,
+    labels=["acceptable", "bent_over"],
+    sensors=["lumbar"],
+    random_state=0,
+    return_X_y=True,
+)
+model = make_pipeline(
+    Filter(), FeatureExtractor("range"), LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.3)
+)
+cutoffs = [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 20]
+search = GridSearchCV(model, {"filter__cutoff_hz": cutoffs}, cv=LeaveOneSubjectOut(), n_jobs=-1)
+
+with (
+    Client(n_workers=2, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address=None),
+    joblib.parallel_config("dask"),
+):
+    search.fit(X, y)
+
+_, ax = plt.subplots(figsize=(5.5, 3.2), layout="constrained")
+ax.semilogx(cutoffs, search.cv_results_["mean_test_score"], "o-")
+ax.set(xlabel="Cut-off (Hz)", ylabel="Accuracy on unseen people", title="Simulated squats")
+plt.show()

@@ -1,0 +1,173 @@
+"""The promises of the package as a whole."""
+
+import ast
+import importlib
+import inspect
+import pickle
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+import sklearn
+import skops.io
+from sklearn.base import BaseEstimator, clone, is_classifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.utils import estimator_html_repr
+
+import skimu
+from skimu import FeatureExtractor, classification, studies
+from skimu.core import Stage
+from skimu.datasets import make_running, make_single_leg_squats
+from skimu.io import read
+
+ROOT = Path(__file__).parents[1]
+LISTED = ROOT / "tests" / "fixtures" / "public_api.txt"
+PACKAGES = ["skimu", *(f"skimu.{m.name}" for m in pkgutil.iter_modules(skimu.__path__) if m.ispkg)]
+PUBLIC = {}
+for _package in PACKAGES:
+    _module = importlib.import_module(_package)
+    _names = (n for n in _module.__all__ if _module is skimu or n not in skimu.__all__)
+    PUBLIC |= {f"{_package}.{name}": getattr(_module, name) for name in _names}
+
+
+def parameters(function):
+    """One word for each, with its place if it may be given by position."""
+    words = []
+    for i, p in enumerate(inspect.signature(function).parameters.values()):
+        default = "" if p.default is p.empty else "=" + repr(p.default).replace(" ", "")
+        words.append((f"{i}:" if p.kind <= p.POSITIONAL_OR_KEYWORD else "") + p.name + default)
+    return words
+
+
+def public_api():
+    api = {}
+    for name, thing in PUBLIC.items():
+        plain = inspect.isfunction(thing) or (
+            inspect.isclass(thing) and not issubclass(thing, Warning)
+        )
+        api[name] = parameters(thing) if plain else []
+        for owner in getattr(thing, "__mro__", ())[::-1]:
+            for member in vars(owner) if owner.__module__.startswith("skimu") else ():
+                if not member.startswith("_") and not member.endswith("_request"):
+                    value = getattr(thing, member, None)
+                    own = inspect.isfunction(value) or inspect.ismethod(value)
+                    api[f"{name}.{member}"] = parameters(value) if own else []
+    return api
+
+
+def test_the_public_api_is_the_one_listed():
+    listed = {name: words for name, *words in map(str.split, LISTED.read_text().splitlines())}
+    now = public_api()
+    broken = [
+        name for name, words in listed.items() if name not in now or not {*words} <= {*now[name]}
+    ]
+    assert not broken, "Released programs use these. Keep them working."
+    new = [" ".join([name, *words]) for name, words in now.items() if words != listed.get(name)]
+    assert not new, f"Add these to {LISTED.name}, with a default for each new parameter."
+
+
+def test_everything_public_is_documented():
+    reference = (ROOT / "docs" / "api.rst").read_text()
+    assert not [
+        name for name in PUBLIC if name != "skimu.cli.main" and name.split(".")[-1] not in reference
+    ]
+
+
+def test_only_the_public_part_of_scikit_learn_is_imported():
+    for path in (ROOT / "skimu").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("sklearn"):
+                assert "._" not in ".".join([node.module, *(a.name for a in node.names)]), path
+
+
+def test_importing_loads_no_plotting_or_templates():
+    code = "import sys, skimu; print({'matplotlib', 'jinja2', 'tqdm', 'ahrs'} & set(sys.modules))"
+    code += "; print(skimu.io.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "set()",
+        "skimu.io",
+    ]
+
+
+PAGES = [
+    p
+    for p in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    if "```python" in p.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_in_the_documentation_runs(page):
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)), {})
+
+
+# The stages have their own battery.
+OTHERS = [
+    c
+    for c in PUBLIC.values()
+    if inspect.isclass(c) and issubclass(c, BaseEstimator) and not issubclass(c, Stage)
+]
+
+
+@pytest.mark.filterwarnings("ignore:.*own recording")
+@pytest.mark.parametrize("routing", [False, True])
+@pytest.mark.parametrize("cls", OTHERS, ids=lambda cls: cls.__name__)
+def test_every_other_estimator_clones_pickles_and_displays(cls, routing, squats):
+    X, y = squats.X.assign(baseline=squats.X["recording"][0]), squats.y
+    features, linear = FeatureExtractor("range"), LogisticRegression(max_iter=999)
+    if cls is skimu.BaselineRelative:
+        model = make_pipeline(cls(features), linear)
+    elif cls is classification.CautiousClassifier:
+        model = make_pipeline(features, cls(linear))
+    elif "estimator" in inspect.signature(cls).parameters:
+        model = cls(make_pipeline(features, linear))
+    else:
+        model = cls() if is_classifier(cls()) else make_pipeline(features, cls(), linear)
+    with sklearn.config_context(enable_metadata_routing=routing, transform_output="pandas"):
+        fitted = clone(model).fit(X, y)
+        saved = pickle.dumps(fitted)
+        assert np.array_equal(pickle.loads(saved).predict(X), fitted.predict(X))
+    assert cls.__name__ in estimator_html_repr(fitted)
+    assert b"core._recording" not in saved
+
+
+def test_fitted_pipelines_survive_joblib_and_skops_in_a_new_process(squats, tmp_path):
+    legs = make_single_leg_squats(2, random_state=0, return_X_y=True)
+    runs = make_running(1, rate_hz=64, random_state=0)
+    cases = [
+        (studies.barbell_squat_pipeline(0), squats.X, squats.y),
+        (studies.technique_pipeline(), squats.X, squats.y),
+        (studies.single_leg_squat_pipeline(0), *legs),
+        (studies.running_fatigue_pipeline(0), runs.sets, runs.sets["state"]),
+        (skimu.RuleBasedSquatAppraiser(), squats.X, squats.y),
+    ]
+    cases[3][0].set_params(ranksumselector__alpha=1)
+    models = [model.fit(X, y) for model, X, y in cases]
+    assert b"core._recording" not in pickle.dumps(models)
+    joblib.dump((models, [(X[:6], model.predict(X[:6])) for model, X, _ in cases]), tmp_path / "a")
+    skops.io.dump(models, tmp_path / "b")
+    code = """
+import joblib, skops.io as s
+models, cases = joblib.load("a")
+for own in (models, s.load("b", trusted=s.get_untrusted_types(file="b"))):
+    print(all((m.predict(X) == y).all() for m, (X, y) in zip(own, cases)))"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
+        == ["True"] * 2
+    )
+
+
+def test_a_missing_extra_names_its_install_command(monkeypatch, tmp_path):
+    for name in ("sklearn_extra", "sklearn_extra.cluster", "pyarrow"):
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match=r"numpy<2.*pip install 'skimu\[extra\]'"):
+        classification.TemplateClassifier(2).fit(np.ones((4, 1, 5)))
+    (tmp_path / "a").write_bytes(b"PAR1")
+    with pytest.raises(ImportError, match=r"pip install 'skimu\[parquet\]'"):
+        read(tmp_path / "a")
