@@ -2,7 +2,7 @@
 Which of these squats are bent over?
 ====================================
 
-Train on some simulated people, then cut a new person's set into repetitions and judge each.
+Train on a simulated person's labelled squats, then cut a new set of theirs and judge each squat.
 """
 
 import matplotlib.pyplot as plt
@@ -13,13 +13,13 @@ from skimu.datasets import make_squats
 from skimu.report import RepetitionDisplay
 from skimu.studies import technique_pipeline
 
-data = make_squats(7, n_sets=2, labels=["acceptable", "bent_over"], random_state=0)
-known = data.X["subject"] < 6
+data = make_squats(1, n_sets=6, labels=["acceptable", "bent_over"], random_state=0)
+known = data.X["set"] < 4
 model = technique_pipeline().fit(data.X[known], data.y[known])
 
 # %%
-# The last person does five good squats, and then five bent over.
-sets = data.sets.query("subject == 6")["recording"]
+# In the new recording they do five good squats, and then five bent over.
+sets = data.sets.query("set >= 4")["recording"]
 new = Recording(pd.concat([recording.to_frame() for recording in sets]), rate_hz=51.2)
 reps = predict_reps(model, new)
 print(reps[["start_s", "stop_s", "prediction"]].round(1))
@@ -34,9 +34,7 @@ for rep in reps.itertuples():
         ha="center",
         transform=ax.get_xaxis_transform(),
     )
-ax.set(
-    title="A new person's squats, cut and judged (simulated)", ylabel="Lower back, forward (m/s²)"
-)
+ax.set(title="A new recording, cut and judged (simulated)", ylabel="Lower back, forward (m/s²)")
 ax.margins(y=0.25)
 ax.get_legend().remove()
 plt.show()

@@ -42,7 +42,11 @@ def assert_same(one, other):
         assert list(one.columns) == list(other.columns)
         one, other = one.to_numpy().ravel(), other.to_numpy().ravel()
     if isinstance(one, np.ndarray) and one.dtype != object:
-        np.testing.assert_array_equal(one, other)
+        # NumPy 1's vectorised functions round by where an array lies in memory.
+        np.testing.assert_allclose(one, other, rtol=1e-12, atol=1e-12)
+    elif isinstance(one, Recording):
+        assert (one.channels, one.rate_hz) == (other.channels, other.rate_hz)
+        assert_same(one.data, other.data)
     elif isinstance(one, np.ndarray | list):
         for a, b in zip(one, other, strict=True):
             assert_same(a, b)

@@ -144,6 +144,16 @@ class RuleBasedSquatAppraiser(ClassifierMixin, Stage):
         return np.array(self._names(getattr(self, "has_shank_", True)), dtype=object)
 
     @property
+    def table_(self) -> pd.DataFrame:
+        """The fitted truth table."""
+        return _tables.signs_to_table(self._signs)
+
+    @property
+    def weights_(self) -> pd.DataFrame:
+        """The fitted weights."""
+        return pd.DataFrame(self._weights, list(_tables.SEGMENTS), _tables.STAGES, copy=True)
+
+    @property
     def _labels(self) -> Array:
         return getattr(self, "classes_", np.array([False, True]))
 
@@ -152,8 +162,13 @@ class RuleBasedSquatAppraiser(ClassifierMixin, Stage):
         return self._labels.tolist().index(getattr(self, "pos_label_", True))
 
     def _rules(self) -> Rules:
-        table = _tables.table_to_signs(getattr(self, "table_", self.table))
-        weights = _tables.weights_to_array(getattr(self, "weights_", self.weights))
+        if hasattr(self, "_signs"):
+            table, weights = self._signs, self._weights
+        else:
+            table, weights = (
+                _tables.table_to_signs(self.table),
+                _tables.weights_to_array(self.weights),
+            )
         return Rules(
             table, weights, getattr(self, "threshold_", self.threshold), self.target_rom_deg
         )
@@ -203,8 +218,7 @@ class RuleBasedSquatAppraiser(ClassifierMixin, Stage):
             cells = cells_of(np.concatenate(read))
             table, weights = _tables.learn(cells, good)
             self.threshold_ = _tables.best_threshold(_tables.judge(cells, table, weights)[0], good)
-        self.table_ = _tables.signs_to_table(table)
-        self.weights_ = pd.DataFrame(weights, index=list(_tables.SEGMENTS), columns=_tables.STAGES)
+        self._signs, self._weights = table, weights
 
     def _has_shank(self, rows: Rows) -> bool:
         return all("shank" in self._sources(rows.recordings[i].channels) for i, *_ in rows.distinct)

@@ -262,25 +262,24 @@ class TableStage(Stage, auto_wrap_output_keys=None):  # type: ignore[call-arg]
 class SignalStage(TableStage):
     """Base class of the stages that replace ``recording``. Its parameters are those of `Stage`.
 
-        A subclass defines ``_transform_recording(recording)``, which returns a new `Recording` that
-        depends only on that recording and the parameters. It is called once for each distinct
-        recording, and cached. The output has the form of the input: table, Recordings or arrays.
+    A subclass defines ``_transform_recording(recording)``, which returns a new `Recording` that
+    depends only on that recording and the parameters. It is called once for each distinct
+    recording, and cached. The output has the form of the input: table, Recordings or arrays.
 
-        Examples
-        --------
-        >>> from copy import copy
-    from dataclasses import dataclass
-        >>> from skimu import Recording
-        >>> from skimu.core import SignalStage
-        >>> @dataclass(eq=False, repr=False)
-        ... class Clip(SignalStage):
-        ...     limit: float = 1.0
-        ...
-        ...     def _transform_recording(self, recording):
-        ...         frame = recording.to_frame().clip(-self.limit, self.limit)
-        ...         return Recording(frame, rate_hz=recording.rate_hz, gaps=recording.gaps)
-        >>> Clip(2).transform(Recording([1, 5], rate_hz=10)).data.ravel()
-        array([1., 2.])
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from skimu import Recording
+    >>> from skimu.core import SignalStage
+    >>> @dataclass(eq=False, repr=False)
+    ... class Clip(SignalStage):
+    ...     limit: float = 1.0
+    ...
+    ...     def _transform_recording(self, recording):
+    ...         frame = recording.to_frame().clip(-self.limit, self.limit)
+    ...         return Recording(frame, rate_hz=recording.rate_hz, gaps=recording.gaps)
+    >>> Clip(2).transform(Recording([1, 5], rate_hz=10)).data.ravel()
+    array([1., 2.])
     """
 
     _transform_recording: Callable[..., Recording]

@@ -92,16 +92,25 @@ class MajorityVoteSelector(GroupedSelector):
     random_state: Seed = None
     n_jobs: int | None = None
 
+    @property
+    def votes_(self) -> pd.DataFrame:
+        """Which selector voted for which feature."""
+        # Made on request, so that the fitted state is plain arrays, which skops can store.
+        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(len(self._ballots))])
+        return pd.DataFrame(
+            self._ballots, pd.Index(names, name="feature"), [*self.named_selectors_]
+        )
+
     def _select(self, X: Array, y: Array, groups: Any) -> Array:
         check_integer("top_k", self.top_k)
         named = self._voters(min(self.top_k, X.shape[1]))
         fit = partial(_fit_one, X=X, y=y, groups=groups)
         self.selectors_ = run_jobs(fit, [*named.values()], n_jobs=self.n_jobs, prefer="threads")
         self.named_selectors_ = Bunch(**dict(zip(named, self.selectors_, strict=True)))
-        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(X.shape[1])])
-        ballots = {k: _ballot(s, self.top_k, varies(X)) for k, s in self.named_selectors_.items()}
-        self.votes_ = pd.DataFrame(ballots, index=pd.Index(names, name="feature"))
-        self.scores_ = self.votes_.sum(axis=1).to_numpy()
+        self._ballots = np.column_stack(
+            [_ballot(s, self.top_k, varies(X)) for s in self.selectors_]
+        )
+        self.scores_ = self._ballots.sum(axis=1)
         majority = np.sum(self.scores_ > len(named) / 2)
         self.has_majority_ = bool(majority)
         leading = min(np.sum(self.scores_ == self.scores_.max()), self.top_k)

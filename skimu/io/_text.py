@@ -152,7 +152,11 @@ class Text:
         if not all(map(NUMBER.fullmatch, ends)):
             return len(own[-1]) < min(map(len, ends))
         lost_exponent = all("e" in end.lower() for end in ends) and "e" not in own[-1].lower()
-        short = len(own[-1].lstrip("-+")) < min(map(len, ends))
+        # Numbers written in full vary by a digit or two; those with fixed decimals do not.
+        fixed = (
+            len({len(re.split("[.,]", end)[-1]) for end in ends}) == 1 and max(map(len, ends)) < 15
+        )
+        short = len(own[-1].lstrip("-+")) < min(map(len, ends)) - (0 if fixed else 4)
         return short or lost_exponent or not NUMBER.fullmatch(own[-1])
 
 
