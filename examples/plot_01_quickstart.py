@@ -29,7 +29,7 @@ for rep in reps.itertuples():
     ax.text(
         (rep.start_s + rep.stop_s) / 2,
         0.02,
-        rep.prediction.replace("_", "\n"),
+        "good" if rep.prediction == "acceptable" else "bent\nover",
         size=8,
         ha="center",
         transform=ax.get_xaxis_transform(),
