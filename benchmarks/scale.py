@@ -149,7 +149,7 @@ features.fit_transform(X[:1])"""
         "< 1",
     )
     cap = size / 4
-    peak = in_new_process(setup.format(cache=32, lazy=True, n=None), run)[1]
+    peak = in_new_process(setup.format(cache=8, lazy=True, n=None), run)[1]
     yield (
         f"A {size / 1e9:.1f} GB cohort from disk: added memory",
         "a cap of a quarter of it",

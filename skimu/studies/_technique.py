@@ -1,16 +1,20 @@
 """The recommended model of squat technique."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.ensemble import VotingClassifier
 from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ..classification import CautiousClassifier
 from ..core._params import check_choice
-from ..core._typing import Seed
+from ..core._typing import Array, Seed
 from ..features import BaselineRelative, FeatureExtractor, SquatFeatures
 from ..kinematics import SensorAlignment
 from ..preprocessing import Filter, Magnitude, SelectChannels
@@ -22,6 +26,26 @@ _MEASURES = (
     *("trunk_lean_deg", "trunk_lean_per_depth", "trunk_less_shin_lean_deg", "pelvic_tuck_deg"),
     *("thigh_turn_range_deg", "shin_turn_range_deg", "shin_tilt_range_deg"),
 )
+
+
+@dataclass(eq=False, repr=False)
+class _Views(TransformerMixin, BaseEstimator):
+    """Two feature tables side by side. A fitted FeatureUnion of them cannot be saved by skops."""
+
+    squat: Any
+    signal: Any
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        self.views_ = {name: clone(getattr(self, name)).fit(X, y) for name in ("squat", "signal")}
+        return self
+
+    def transform(self, X: Any) -> pd.DataFrame:
+        tables = [view.transform(X).add_prefix(f"{name}__") for name, view in self.views_.items()]
+        return pd.concat(tables, axis=1)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        names = {name: view.get_feature_names_out() for name, view in self.views_.items()}
+        return np.array([f"{k}__{name}" for k, own in names.items() for name in own], dtype=object)
 
 
 def technique_pipeline(baseline: bool = False, random_state: Seed = None) -> Pipeline:
@@ -55,11 +79,10 @@ def technique_pipeline(baseline: bool = False, random_state: Seed = None) -> Pip
     """
     check_choice("baseline", baseline, (True, False))
     inertial = SelectChannels(pattern=["*_acc_[xyz]", "*_gyr_[xyz]"])
-    views = [
-        ("squat", make_pipeline(SensorAlignment(), SquatFeatures())),
-        ("signal", make_pipeline(Filter(), Magnitude(), FeatureExtractor())),
-    ]
-    union = FeatureUnion(views).set_output(transform="pandas")
+    union = _Views(
+        squat=make_pipeline(SensorAlignment(), SquatFeatures()),
+        signal=make_pipeline(Filter(), Magnitude(), FeatureExtractor()),
+    )
     features = make_pipeline(inertial, RepSegmenter(), union)
 
     def voter(pattern: str, *steps: Any) -> Pipeline:
