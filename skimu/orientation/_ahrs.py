@@ -66,7 +66,8 @@ def run_ahrs(
         "magnetic_dip": math.degrees(-slope if method == "flae" else slope),
     }
     arguments = {name: available[name] for name in chosen.arguments} | dict(options)
-    quat = np.array(getattr(ahrs.filters, chosen.name)(**arguments).Q, dtype=float).T
+    # Davenport's matrix is symmetric, but newer NumPy types its real eigenvectors as complex.
+    quat = np.real(getattr(ahrs.filters, chosen.name)(**arguments).Q).astype(float).T
     if len(bad := np.flatnonzero(~(np.linalg.norm(quat, axis=0) > 0))):
         raise ValueError(f"ahrs's {chosen.name} failed at sample {bad[0]}; use method='vqf'.")
     rotation = to_rotation(quat)
