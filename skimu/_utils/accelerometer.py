@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from .bias import find_bias
+from .bias import bias_of
 from .channels import GRAVITY, axes_of, missing, sensors_with
 from .clock import block_means, block_step, resample, smooth
 from .fusion import Fusion
 from .jit import kernel
 from .rotations import to_rotation
+from .sharing import shared
 from .sources import find_sources
 from .spans import lost_samples
 from .stillness import moving_std
@@ -161,19 +162,15 @@ def check_calibration(calibration: Recording | None, sensors: Sequence[str]) -> 
     return calibration
 
 
+@shared
 def find_correction(
     recording: Recording, sensor: str, bias: Array | None = None, tolerance: float = 0
 ) -> tuple[Array, Array] | None:
     """Return an offset and a matrix, unless it typically reads gravity within `tolerance`."""
     acc, gyr, lost = recording.vectors(sensor, "acc").T, None, lost_samples(recording)
     if sensor in sensors_with(recording.channels, "gyr"):
-        gyr = recording.vectors(sensor, "gyr").T
-        gyr = (
-            gyr
-            - (find_bias(gyr, acc, recording.rate_hz, lost).value if bias is None else bias)[
-                :, None
-            ]
-        )
+        bias = bias_of(recording, sensor).value if bias is None else bias
+        gyr = recording.vectors(sensor, "gyr").T - bias[:, None]
     if tolerance and gyr is not None:
         every = slice(None, None, acc.shape[1] // 1000 + 1)
         speeds, sizes = (np.sqrt((x[:, every] ** 2).sum(axis=0)) for x in (gyr, acc))

@@ -1,16 +1,23 @@
 """A gyroscope's constant bias, from stillness or else from the movement. Signals are (3, n)."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from .channels import GRAVITY
+from .channels import GRAVITY, sensors_with
 from .clock import block_means, block_step, runs, smooth
 from .jit import kernel
 from .quaternions import multiply, rotate, turn
+from .sharing import shared
+from .spans import lost_samples
 from .stillness import moving_std
 from .typing import Array
+
+if TYPE_CHECKING:
+    from ..core import Recording
 
 LARGEST = 0.5  # rad/s; a steady reading beyond it is no bias
 _WINDOW_S, _MOST_WINDOWS = 6.0, 20
@@ -21,6 +28,14 @@ _FACT_S = 0.5  # errors this close in time count as one
 class Bias(NamedTuple):
     value: Array
     rested: bool  # measured in stillness, and so to be preferred
+
+
+@shared
+def bias_of(recording: Recording, sensor: str) -> Bias:
+    has_acc = sensor in sensors_with(recording.channels, "acc")
+    acc = recording.vectors(sensor, "acc").T if has_acc else None
+    gyr = recording.vectors(sensor, "gyr").T
+    return find_bias(gyr, acc, recording.rate_hz, lost_samples(recording))
 
 
 def find_bias(

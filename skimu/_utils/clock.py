@@ -95,7 +95,9 @@ def onto_grid(signals: Array, time_s: Array, native_hz: float, rate_hz: float) -
 
 def runs(mask: Array) -> Array:
     """Return the (n, 2) starts and exclusive stops of the runs of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def block_step(rate_hz: float, about_hz: float = 25.0) -> int:

@@ -75,8 +75,8 @@ def overlap_gaps(spans: Array, recording: Recording) -> Array:
 
 def lost_samples(recording: Recording) -> Array | None:
     """Return a mask of the long gaps, or None if there are none."""
-    gaps = recording.gaps[np.diff(recording.gaps)[:, 0] > LONG_GAP_S]
-    if len(gaps) == 0:
+    gaps = recording.gaps
+    if len(gaps) == 0 or len(gaps := gaps[gaps[:, 1] - gaps[:, 0] > LONG_GAP_S]) == 0:
         return None
     lost = np.zeros(recording.n_samples, dtype=bool)
     for start, stop in to_samples(gaps, recording):

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._utils.accelerometer import find_correction
 from .._utils.agreement import check_agreement, check_gravity
-from .._utils.bias import find_bias
+from .._utils.bias import bias_of
 from .._utils.channels import GRAVITY, axes_of, parse, sensors_with, side_of
 from .._utils.clock import smooth
 from .._utils.fusion import Fusion, ups_of
@@ -135,8 +135,7 @@ def _vectors(recording: Recording, source: Source, has_acc: bool) -> tuple[Array
     if has_acc:
         check_gravity(source.sensor, acc)
     if source.kind in ("inertial", "gyr"):
-        lost = lost_samples(recording)
-        bias = find_bias(values[:3], acc if has_acc else None, rate_hz, lost).value
+        lost, bias = lost_samples(recording), bias_of(recording, source.sensor).value
         gyr = values[:3] - bias[:, None]
         if not has_acc:
             return acc, gyr, acc

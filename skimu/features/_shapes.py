@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.jit import kernel
+from .._utils.jit import kernel, scanner
 from .._utils.typing import Array
 
 THRESHOLDS = 3  # for each pattern
@@ -46,7 +46,7 @@ def match_shares(examples: Array, patterns: Patterns) -> Array:
     return _shares(np.ascontiguousarray(examples, dtype=np.float32), *patterns).ravel()
 
 
-@kernel
+@scanner
 def _respond(
     example: Array,
     curves: Array,
@@ -58,18 +58,20 @@ def _respond(
     out: Array,
 ) -> None:
     """`mix` is three times as long as `out`, with zeros outside its middle."""
-    n = len(out)
-    a, b, c, middle = example[curves[0]], example[curves[1]], example[curves[2]], mix[n : 2 * n]
+    # Places are unsigned, so that numba does not test their sign, and the loops are vectorised.
+    n, step = np.uint64(len(out)), np.uint64(stride)
+    a, b, c = np.uint64(curves[0]), np.uint64(curves[1]), np.uint64(curves[2])
+    x, y, z = gains[0], gains[1], gains[2]
     for t in range(n):
-        middle[t] = gains[0] * a[t] + gains[1] * b[t] + gains[2] * c[t] - offset
-    at = mix[n - 4 * stride :]
-    a, b, c = at[taps[0] * stride :], at[taps[1] * stride :], at[taps[2] * stride :]
+        mix[n + t] = x * example[a, t] + y * example[b, t] + z * example[c, t] - offset
+    first = np.uint64(len(out) - _TAPS // 2 * stride)
+    a, b, c = np.uint64(taps[0]), np.uint64(taps[1]), np.uint64(taps[2])
     for t in range(n):
-        out[t] = np.float32(3) * (a[t] + b[t] + c[t])
-    for k in range(0, _TAPS, 3):
-        a, b, c = at[k * stride :], at[(k + 1) * stride :], at[(k + 2) * stride :]
-        for t in range(n):
-            out[t] -= a[t] + b[t] + c[t]
+        at = first + t
+        total = np.float32(3) * (mix[at + a * step] + mix[at + b * step] + mix[at + c * step])
+        for k in range(_TAPS):
+            total -= mix[at + np.uint64(k) * step]
+        out[t] = total
 
 
 @kernel
@@ -113,8 +115,8 @@ def _shares(
         for k in range(len(curves)):
             _respond(example, curves[k], gains[k], offsets[k], taps[k], strides[k], mix, out)
             for j in range(THRESHOLDS):
-                over, threshold = np.int32(0), thresholds[k, j]
+                over, threshold = np.float32(0), thresholds[k, j]
                 for t in range(n):
-                    over += np.int32(out[t] > threshold)
+                    over += np.float32(out[t] > threshold)
                 shares[k, j] += over
     return shares / (n * len(examples))

@@ -8,14 +8,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from .._utils.accelerometer import check_calibration, corrected, find_correction
-from .._utils.bias import Bias, find_bias
+from .._utils.bias import Bias, bias_of
 from .._utils.channels import axes_of, missing, sensors_with
 from .._utils.editing import remount
 from .._utils.params import check_choice
 from .._utils.places import Places, check_segments
 from .._utils.samples import check_gyroscopes, handed_over
 from .._utils.sources import place_sensors
-from .._utils.spans import lost_samples
 from .._utils.typing import Array
 from ..core import Recording, SignalStage
 from ._mounting import Body, BySensor, find_mountings
@@ -142,15 +141,8 @@ def _as_matrix(sensor: str, mounting: Any) -> Array:
 
 
 def _biases(recording: Recording, sensors: Collection[str]) -> dict[str, Bias]:
-    biases, lost = {}, lost_samples(recording)
-    for sensor in sensors_with(recording.channels, "gyr"):
-        if sensor in sensors:
-            has_acc = sensor in sensors_with(recording.channels, "acc")
-            acc = recording.vectors(sensor, "acc").T if has_acc else None
-            biases[sensor] = find_bias(
-                recording.vectors(sensor, "gyr").T, acc, recording.rate_hz, lost
-            )
-    return biases
+    turning = sensors_with(recording.channels, "gyr")
+    return {sensor: bias_of(recording, sensor) for sensor in turning if sensor in sensors}
 
 
 def _correct_accelerometers(

@@ -13,12 +13,13 @@ from .._utils.matching import match_intervals, precision_recall_f1
 from .._utils.motion import RATE_HZ, bouts, motion_signals, motion_sources
 from .._utils.params import as_list, check_choice, check_integer, check_positive
 from .._utils.period import autocorrelation_periods, fft_period
+from .._utils.sharing import shared
 from .._utils.spans import check_spans
 from .._utils.typing import Array, Column, Trials
 from ..core import Recording, Rows, Segmenter, located, warn
 from ._hint import with_hint
 from ._midpoints import peaks_and_midpoints
-from ._sets import find_reps
+from ._sets import Found, find_reps
 
 
 @dataclass(eq=False, repr=False)
@@ -231,9 +232,9 @@ class RepSegmenter(Segmenter):
         elif self.method == "fft":
             marks, confidence = self._by_spectrum(motion_signals(recording, channel)[0])
         else:
-            motion = motion_sources(recording, channel)
-            found = find_reps(motion, self._expected_s, self.min_size)
+            found = _reps_of(recording, channel, self._expected_s, self.min_size)
             if hint:
+                motion = motion_sources(recording, channel)
                 found = with_hint(motion, found, hint[0], np.array(hint[1:]), self.min_size)
             marks, confidence, doubt = found
             if doubt:
@@ -260,6 +261,13 @@ class RepSegmenter(Segmenter):
 
 
 Segmenter._default = RepSegmenter  # noqa: SLF001 (core may not import this package)
+
+
+@shared
+def _reps_of(
+    recording: Recording, channel: str | None, expected_s: float | None, min_size: float
+) -> Found:
+    return find_reps(motion_sources(recording, channel), expected_s, min_size)
 
 
 def _marks(rows: Rows, y: Column | None) -> list[Array] | None:

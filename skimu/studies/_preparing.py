@@ -10,7 +10,8 @@ import pandas as pd
 from .._utils.channels import side_of
 from .._utils.messages import collect_warnings
 from .._utils.places import check_segments
-from .._utils.typing import Array, Column
+from .._utils.sharing import sharing
+from .._utils.typing import Array, Column, Trials
 from ..core import Recording, Rows, Stage, located, warn
 from ..segmentation import RepSegmenter
 
@@ -81,6 +82,10 @@ class RowSegmenter(RepSegmenter):
     """
 
     _applied_later = (*RepSegmenter._applied_later, "sets_", "unit_s_", "margins_s_")  # noqa: SLF001
+
+    def fit_transform(self, X: Trials, y: Column | None = None, **fit_params: Any) -> Any:
+        with sharing():  # fit cuts some of the rows, to see what kind they are
+            return super().fit_transform(X, y, **fit_params)
 
     def _fit(self, rows: Rows, y: Column | None) -> None:
         super()._fit(rows, y)

@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.pipeline import Pipeline, make_pipeline
 
+from .._utils.sharing import sharing
 from .._utils.sources import place_sensors
 from .._utils.typing import Array, Column, Seed
 from ..features import SquatFeatures
@@ -39,10 +40,12 @@ class _Views(TransformerMixin, BaseEstimator):
         self.views_ = {"squat__": clone(self.squat), "": clone(self.movement)}
         if not place_sensors(X["recording"].iloc[0].channels, None):  # such as a wrist alone
             del self.views_["squat__"]
-        return self._joined(X, [view.fit_transform(X, y) for view in self.views_.values()])
+        with sharing():  # both views calibrate the sensors
+            return self._joined(X, [view.fit_transform(X, y) for view in self.views_.values()])
 
     def transform(self, X: pd.DataFrame) -> pd.DataFrame:
-        return self._joined(X, [view.transform(X) for view in self.views_.values()])
+        with sharing():
+            return self._joined(X, [view.transform(X) for view in self.views_.values()])
 
     def _joined(self, X: pd.DataFrame, tables: list[pd.DataFrame]) -> pd.DataFrame:
         return pd.DataFrame(np.hstack(tables), X.index, self.get_feature_names_out(), copy=False)
