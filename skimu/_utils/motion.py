@@ -10,7 +10,7 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from .channels import GRAVITY, parse, sensors_with
 from .clock import runs, smooth
@@ -135,7 +135,12 @@ def _integrate(rates: Array) -> Array:
     bias = np.median(rates[:, resting], axis=1) if resting.sum() > RATE_HZ else rates.mean(axis=1)
     rates = rates - bias[:, None]
     angles = GRAVITY * (np.cumsum(rates, axis=1) - rates / 2) / RATE_HZ
-    return angles - trend(angles, _DRIFT_HZ)
+    # The baseline waits through a rest, where it would otherwise seem to be a slow movement.
+    moving = maximum_filter1d(spread(angles) > _STILL, int(3 * RATE_HZ))
+    if moving.all() or not moving.any():
+        return angles - trend(angles, _DRIFT_HZ)
+    angles = np.cumsum(np.diff(angles, prepend=0)[:, moving], axis=1)
+    return (angles - trend(angles, _DRIFT_HZ))[:, np.maximum(np.cumsum(moving) - 1, 0)]
 
 
 def trend(signals: Array, cutoff_hz: float) -> Array:
@@ -157,21 +162,23 @@ def bouts(signals: Array) -> list[Array]:
     """Return the sample numbers of each bout of movement, with long stillness shortened.
 
     Shortening keeps a hold or a pause from swamping the period. A long stillness ends a bout,
-    unless the movement next to it merely leads into or out of it, as with a long hold.
+    unless the movement after it merely undoes the one before, as with a long hold.
     """
     n, margin = signals.shape[1], int(RATE_HZ)
     moving = runs(spread(signals) > _STILL)
     found: list[list[Array]] = []
-    last_stop, last_brief = 0, False
+    last_stop, last_step = 0, np.zeros(len(signals))
     for start, stop in moving:
-        step = np.linalg.norm(signals[:, stop - 1] - signals[:, start])
-        brief = stop - start < 8 * RATE_HZ and step > 0.5 * np.ptp(signals[:, start:stop], 1).max()
-        if not found or (start - last_stop > 8 * RATE_HZ and not (brief and last_brief)):
+        step = signals[:, stop - 1] - signals[:, start]
+        far = np.linalg.norm(step)
+        step *= stop - start < 8 * RATE_HZ and far > 0.5 * np.ptp(signals[:, start:stop], 1).max()
+        undoes = -step @ last_step > 0.3 * (step @ step + last_step @ last_step)
+        if not found or (start - last_stop > 8 * RATE_HZ and not undoes):
             found.append([])
         found[-1].append(
             np.arange(
                 max(start - margin, last_stop + margin if found[-1] else 0), min(stop + margin, n)
             )
         )
-        last_stop, last_brief = stop, brief
+        last_stop, last_step = stop, step
     return [np.concatenate(pieces) for pieces in found]

@@ -49,7 +49,7 @@ def doubt_about(
             ), True
     unexplained = travel[-1] - moved(marks) - sum(moved(own.marks) for own in movements.walking)
     if len(marks) > 5 and any(map(regular, movements.exercise)):
-        if doubt := _halves(marks, confidence) or _left_out(
+        if doubt := _halves(signals, marks, confidence) or _left_out(
             signals, marks, size, unexplained / max(moved(marks), 1e-9)
         ):
             return doubt, True
@@ -90,10 +90,21 @@ def _hole(signals: Array, marks: Array) -> str | None:
     return None
 
 
-def _halves(marks: Array, confidence: Array) -> str | None:
+def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
+    if len(marks) < 10:
+        return None
     turns = np.sign(np.diff(confidence))
-    seesaw = len(marks) > 9 and np.mean(turns[1:] != turns[:-1]) > 0.9
-    if not seesaw or abs(confidence[::2].mean() - confidence[1::2].mean()) < 0.08:
+    seesaw = np.mean(turns[1:] != turns[:-1]) > 0.9
+    seesaw &= abs(confidence[::2].mean() - confidence[1::2].mean()) > 0.08
+    # The two kinds may be equally far from the typical one, so compare them with each other too.
+    around = marks[:, 1:2] + quantile(np.diff(marks[:, 1]), 0.5) * np.linspace(-0.5, 0.5, 16)
+    shapes = np.take(signals, np.rint(around * RATE_HZ).astype(int), axis=1, mode="clip")
+    shapes -= shapes.mean(axis=2, keepdims=True)
+    one, two = (np.linalg.norm(shapes[:, k:] - shapes[:, :-k], axis=(0, 2)) for k in (1, 2))
+    seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.9 and quantile(one, 0.5) > max(
+        1.7 * quantile(two, 0.5), 0.4 * quantile(np.linalg.norm(shapes, axis=(0, 2)), 0.5)
+    )
+    if not seesaw:
         return None
     return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {_CURE}"
 

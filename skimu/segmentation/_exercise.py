@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils.peaks import quantile
+from .._utils.typing import Array
 from ._cycles import Cycles
 from ._reading import SLOWEST_STRIDE_S
 
@@ -42,6 +43,37 @@ def sort_movements(found: list[Cycles], min_size: float) -> Sorted:
         )
         result.exercise.append(replace(cycles, confidence=np.minimum(cycles.confidence, most)))
     return result
+
+
+def outweighs(exercise: list[Cycles], gait: list[Cycles]) -> bool:
+    """Tell whether what is left beside gait is an exercise, and not a turn or a pause in it."""
+    size = max((c.size for c in gait if len(c.marks) > 2), default=0)
+    return any(
+        regular(c) or len(c.marks) > 5 or (c.size > size and c.period_s > SLOWEST_STRIDE_S)
+        for c in exercise
+    )
+
+
+def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
+    """Drop what lies in (n, 2) spans of gait, and the setting off and stopping beside them."""
+    sets = [c for c in found if regular(c)]
+    kept = []
+    for cycles in found:
+        starts, stops = cycles.marks[:, :1], cycles.marks[:, 2:]
+        overlap = (np.minimum(stops, gait[:, 1]) - np.maximum(starts, gait[:, 0])).max(axis=1)
+        lengths, clear = (stops - starts)[:, 0], overlap < -1
+        like = lengths > 0.65 * quantile(lengths, 0.5)
+        if sets and len(cycles.marks) < 4:
+            like &= any(_follows(cycles, own) for own in sets)
+        if (keep := clear | (like & (overlap < 0.5 * lengths))).any():
+            kept.append(cycles.only(keep))
+    return kept
+
+
+def _follows(one: Cycles, other: Cycles) -> bool:
+    """Tell whether a few movements carry on a set, at its tempo and in its shape."""
+    apart = max(one.marks[0, 0] - other.marks[-1, 2], other.marks[0, 0] - one.marks[-1, 2])
+    return bool(apart < other.period_s < one.period_s / 0.65 and one.shape @ other.shape > 0.8)
 
 
 def regular(cycles: Cycles) -> bool:

@@ -231,8 +231,10 @@ def test_a_quick_set_of_the_same_movement_is_no_walk():
 def test_an_expected_count_settles_doubts_and_makes_nothing_up():
     lunges = waves(*[(2, 1, 60, 0), (2, 1, 20, 0)] * 5)
     X = make_trials([lunges] * 3, told=[5, 10, None])
-    found = RepSegmenter(expected_count="told").transform(X)["reps"].map(len)
-    assert found.tolist() == [5, 10, len(reps_of(lunges))]
+    with pytest.warns(DataWarning, match="Row 2: Every other one") as caught:
+        found = RepSegmenter(expected_count="told").transform(X)["reps"].map(len)
+    assert found.tolist() == [5, 10, 10]
+    assert len(caught) == 1
     with pytest.warns(DataWarning, match="6 repetitions were found, where 8 were expected"):
         assert len(reps_of(waves((3, 6, 80, 0)), expected_count=8)) == 6
 

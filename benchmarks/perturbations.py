@@ -1,0 +1,166 @@
+"""Whether real sets keep their counts when something changes that should not matter."""
+
+import warnings
+from fractions import Fraction
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+from scipy.signal import resample_poly
+from scipy.spatial.transform import Rotation
+
+from skimu import RepSegmenter
+
+from .data import load
+
+SETS = ("squat_technique", "curl_exertion", "rehab_exercises", "wrist_counts")
+
+
+def inertial(recording):
+    return recording.select([c for c in recording.channels if "_mag_" not in c])
+
+
+def by_quantity(recording, acc, gyr):
+    return np.array([gyr if "_gyr_" in name else acc for name in recording.channels])
+
+
+def at_rate(recording, rng=None, hz=None):
+    ratio = Fraction(hz / recording.rate_hz).limit_denominator(50)
+    data = resample_poly(recording.data, ratio.numerator, ratio.denominator, padtype="line")
+    return recording.replace(data, rate_hz=float(recording.rate_hz * ratio))
+
+
+def at_tempo(recording, rng, times):
+    """Acceleration keeps its size, which is right for gravity and only rough for the rest."""
+    data = recording.data * by_quantity(recording, 1, times)
+    return recording.replace(data, rate_hz=recording.rate_hz * times)
+
+
+def turned(recording, turns):
+    frame = recording.to_frame()
+    for name in recording.channels[::3]:
+        axes = [name[:-1] + axis for axis in "xyz"]
+        frame[axes] = turns[name[:-6]].apply(frame[axes].to_numpy(copy=True))
+    return recording.replace(frame[list(recording.channels)].to_numpy())
+
+
+def remounted(recording, rng):
+    return turned(recording, {s: Rotation.from_quat(rng.normal(size=4)) for s in recording.sensors})
+
+
+def noisy(recording, rng):
+    noise = rng.normal(size=recording.data.shape) * by_quantity(recording, 0.5, 0.05)
+    return recording.replace(recording.data + noise)
+
+
+def biased(recording, rng):
+    bias = rng.uniform(-1, 1, len(recording.channels)) * by_quantity(recording, 1, np.radians(15))
+    return recording.replace(recording.data + bias)
+
+
+def clipped(recording, rng):
+    limit = by_quantity(recording, 2 * 9.81, np.radians(250))
+    return recording.replace(np.clip(recording.data, -limit, limit))
+
+
+def without_a_sensor(recording, rng):
+    if len(recording.sensors) > 1:
+        return recording.select([f"{s}_*" for s in rng.permutation(recording.sensors)[1:]])
+    return None
+
+
+def only(recording, rng, quantity):
+    names = [c for c in recording.channels if f"_{quantity}_" in c]
+    return recording.select(names) if 0 < len(names) < len(recording.channels) else None
+
+
+def ends_of(recording):
+    """Return what the sensors would read at rest, in the first and in the last posture."""
+    n = round(0.1 * recording.rate_hz)
+    ends = np.array([recording.data[:n].mean(axis=0), recording.data[-n:].mean(axis=0)])
+    return np.where(by_quantity(recording, True, False), ends, recording.data.mean(axis=0))
+
+
+def with_rest(recording, rng):
+    size = round(20 * recording.rate_hz), len(recording.channels)
+    before, after = (
+        end + rng.normal(size=size) * by_quantity(recording, 0.03, 0.005)
+        for end in ends_of(recording)
+    )
+    return recording.replace(np.vstack([before, recording.data, after]))
+
+
+@cache
+def walks():
+    trials = load("gait_lab").query("kind != 'run'")["recording"]
+    return [walk for walk in trials if len(walk.sensors) == 5]
+
+
+def walking(recording, rng, end):
+    """Return another person's walk, with each sensor standing as the recording's own does."""
+    walk = at_rate(walks()[rng.integers(len(walks()))], hz=recording.rate_hz)
+    worn = ["pelvis", "right_thigh", "right_shank", "left_thigh", "left_shank"]
+    names = dict(zip(recording.sensors, worn, strict=False))
+    data = walk.get([names[c[:-6]] + c[-6:] for c in recording.channels])
+    walk, posture = recording.replace(data), recording.replace([end])
+    turns = {
+        s: Rotation.align_vectors(*(r.vectors(s, "acc").mean(axis=0) for r in (posture, walk)))[0]
+        for s in recording.sensors
+    }
+    return turned(walk, turns).data
+
+
+def with_walking(recording, rng):
+    before, after = (
+        [walking(recording, rng, end) for _ in range(rng.integers(1, 4))]
+        for end in ends_of(recording)
+    )
+    return recording.replace(np.vstack([*before, recording.data, *after]))
+
+
+CHANGES = {
+    "20 Hz": partial(at_rate, hz=20),
+    "200 Hz": partial(at_rate, hz=200),
+    "0.7 times the tempo": partial(at_tempo, times=0.7),
+    "1.4 times the tempo": partial(at_tempo, times=1.4),
+    "sensors turned": remounted,
+    "noise": noisy,
+    "bias": biased,
+    "clipping": clipped,
+    "a sensor missing": without_a_sensor,
+    "no gyroscopes": partial(only, quantity="acc"),
+    "no accelerometers": partial(only, quantity="gyr"),
+    "rest around it": with_rest,
+    "walking around it": with_walking,
+}
+
+
+def count(recording):
+    """Return the count, and whether it came with a warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return len(RepSegmenter().transform(recording)["reps"][0]), bool(caught)
+
+
+def outcomes(name, changes=CHANGES, seed=0):
+    rows = []
+    for i, recording in enumerate(map(inertial, load(name)["recording"])):
+        before = count(recording)[0]
+        for what, change in changes.items():
+            if (changed := change(recording, np.random.default_rng([seed, i]))) is not None:
+                rows.append((name, i, what, before, *count(changed)))
+    return pd.DataFrame(rows, columns=["data", "row", "change", "before", "after", "warned"])
+
+
+def summary(table, by):
+    off = (table["after"] - table["before"]).abs()
+    kinds = {"sets": 1, "same": off == 0, "one_off": off == 1}
+    kinds |= {"further_warned": (off > 1) & table["warned"]}
+    kinds |= {"further_silent": (off > 1) & ~table["warned"]}
+    return table.assign(**kinds).groupby(by, sort=False)[list(kinds)].sum()
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    table = pd.concat(map(outcomes, SETS), ignore_index=True)
+    print(summary(table, ["data", "change"]).to_string(), summary(table, "data"), sep="\n")
