@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.transform import Rotation
 
-from skimu import Recording
+from skimu import Recording, RepSegmenter
 from skimu.datasets import make_running
 from skimu.datasets._body import STYLE, SquatSet, as_style
 from skimu.datasets._sensor import Sensors
@@ -79,6 +79,20 @@ def remount(recording, seed):
             if (names := [f"{sensor}_{quantity}_{axis}" for axis in "xyz"])[0] in frame:
                 frame[names] = turn.apply(frame[names].to_numpy(copy=True))
     return Recording(frame, rate_hz=recording.rate_hz)
+
+
+def waves(*parts):
+    """An arm that swings out and back: (seconds each, how many, degrees, axis) for each part."""
+    turns = [np.zeros((50, 3))]
+    for seconds, count, degrees, axis in parts:
+        phase = np.linspace(0, 2 * np.pi * count, round(50 * seconds * count))
+        turns.append(np.outer(degrees * (1 - np.cos(phase)) / 2, np.eye(3)[axis]))
+    acc = Rotation.from_rotvec(np.vstack([*turns, turns[0]]), degrees=True).apply([0, 0, 9.81])
+    return Recording(acc, channels=["acc_x", "acc_y", "acc_z"], rate_hz=50)
+
+
+def reps_of(recording, **settings):
+    return RepSegmenter(**settings).transform(recording)["reps"][0]
 
 
 AWKWARD = {

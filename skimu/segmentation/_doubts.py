@@ -1,16 +1,21 @@
 """Check a count against the movement that it leaves out. Marks are in seconds."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
-from .._utils.period import LONGEST_S, SHORTEST_S
+from .._utils.period import LONGEST_S, SHORTEST_S, likeness_by_lag, swinging
 from .._utils.typing import Array
+from ._cycles import Cycles
 from ._exercise import Sorted, regular
 
 _CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
 _WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
 _MOST_TRAVEL = 12.0  # times its own extent; out and back is 2
+_FAINTEST = 0.1  # m/s² of spread; breathing gives less
+_SLOWEST_STEP_S = 0.8
 _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 
 
@@ -19,7 +24,7 @@ def doubt_about(
 ) -> tuple[str | None, bool]:
     """Return the gravest doubt, and whether it touches every repetition."""
     if len(marks) == 0:
-        return None, False
+        return _too_faint(signals), False
     size = max(cycles.size for cycles in movements.exercise)
     for cycles in movements.walking + movements.other:
         swing = np.linalg.norm(
@@ -47,13 +52,20 @@ def doubt_about(
                 f"The movement from {mark[0]:.1f} to {mark[2]:.1f} s is counted as one, though it "
                 f"holds many quicker ones. {_CURE}"
             ), True
+    if doubt := _uneven(marks, confidence) or _pairs(signals, marks, confidence):
+        return doubt, True
     unexplained = travel[-1] - moved(marks) - sum(moved(own.marks) for own in movements.walking)
     if len(marks) > 5 and any(map(regular, movements.exercise)):
         if doubt := _halves(signals, marks, confidence) or _left_out(
             signals, marks, size, unexplained / max(moved(marks), 1e-9)
         ):
             return doubt, True
-        return _hole(signals, marks) or _odd_one(marks, confidence), False
+        return (
+            _steps_among(movements.exercise)
+            or _hole(signals, marks)
+            or _odd_one(marks, confidence)
+            or _goes_on(signals, marks, movements)
+        ), False
     long = marks[-1, 2] - marks[0, 0] > 10 or signals.shape[1] > 20 * RATE_HZ
     unlike = len(marks) > 1 and quantile(confidence, 0.5) < 0.85
     if unlike or (long and unexplained > moved(marks) and _restless(signals, marks, size)):
@@ -71,6 +83,76 @@ def _restless(signals: Array, marks: Array, size: float) -> bool:
     """Tell whether anything outside the repetitions is of their size, and so no mere noise."""
     edges = np.r_[0, marks[:, ::2].ravel(), (signals.shape[1] - 1) / RATE_HZ].reshape(-1, 2)
     return any(_swing(signals, *gap) > 0.5 * size for gap in edges)
+
+
+def _too_faint(signals: Array) -> str | None:
+    if signals.shape[1] < 5 * SHORTEST_S * RATE_HZ:
+        return None
+    swing = swinging(signals)
+    likeness = likeness_by_lag(np.diff(swing), len(swing))[0, : swing.shape[1] // 5]
+    again = likeness[np.minimum.accumulate(likeness) < 0].max(initial=0)
+    if again < 0.6 or swing.std(axis=1).max() < _FAINTEST:
+        return None
+    return f"No repetition is counted, though a faint movement repeats. {_CURE}"
+
+
+def _uneven(marks: Array, confidence: Array) -> str | None:
+    lengths = marks[:, 2] - marks[:, 0]
+    if len(marks) < 3 or quantile(confidence, 0.5) > 0.9:
+        return None
+    if quantile(lengths, 0.85) < 1.7 * quantile(lengths, 0.15):
+        return None
+    return (
+        f"The count of {len(marks)} is unsure: the repetitions differ in shape and length. {_CURE}"
+    )
+
+
+def _pairs(signals: Array, marks: Array, confidence: Array) -> str | None:
+    """Going out and coming back are opposites, but a left and a right lunge are somewhat alike."""
+    if len(marks) < 3 or quantile(confidence, 0.5) > 0.95:
+        return None
+    if quantile(marks[:, 2] - marks[:, 0], 0.5) < 2.5:
+        return None
+    times = np.linspace(marks[:, 0], marks[:, 2], 32, endpoint=False, axis=1)
+    typical = np.median(_shapes(signals, times), axis=1)
+    if max(np.sum(typical * np.roll(typical, k, axis=1)) for k in (14, 15, 16)) <= 0:
+        return None
+    return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {_CURE}"
+
+
+def _shapes(signals: Array, times_s: Array) -> Array:
+    shapes = np.take(signals, np.rint(times_s * RATE_HZ).astype(int), axis=1, mode="clip")
+    return shapes - shapes.mean(axis=2, keepdims=True)
+
+
+def _steps_among(exercise: list[Cycles]) -> str | None:
+    sets = sorted(filter(regular, exercise), key=lambda cycles: cycles.period_s)
+    if sets[0].period_s > min(_SLOWEST_STEP_S, sets[-1].period_s / 2):
+        return None
+    start, stop = sets[0].marks[0, 0], sets[0].marks[-1, 2]
+    return (
+        f"{len(sets[0].marks)} movements from {start:.0f} to {stop:.0f} s are counted, though they "
+        "are as quick as steps. If they are no exercise, crop the recording."
+    )
+
+
+def _goes_on(signals: Array, marks: Array, movements: Sorted) -> str | None:
+    """Look beyond both ends for movement as large as a repetition, and as long as two."""
+    length = quantile(marks[:, 2] - marks[:, 0], 0.5)
+    size = _swing(signals, *marks[len(marks) // 2, ::2])
+    walks = np.array([own.marks[[0, -1], [0, 2]] for own in movements.walking]).reshape(-1, 2)
+    for start in (marks[0, 0] - 2 * length, marks[-1, 2]):
+        edges = start + length * np.arange(3)
+        if edges[0] < -0.3 * length or edges[2] > signals.shape[1] / RATE_HZ + 0.3 * length:
+            continue
+        if ((walks[:, 0] < edges[2]) & (walks[:, 1] > edges[0])).any():
+            continue
+        if all(_swing(signals, *pair) / size > 0.5 for pair in pairwise(edges.clip(0))):
+            return (
+                f"The movement from {max(start, 0):.1f} to {edges[2]:.1f} s, next to the set, is "
+                f"not counted, being unlike the repetitions. {_CURE}"
+            )
+    return None
 
 
 def _hole(signals: Array, marks: Array) -> str | None:
@@ -98,8 +180,7 @@ def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
     seesaw &= abs(confidence[::2].mean() - confidence[1::2].mean()) > 0.08
     # The two kinds may be equally far from the typical one, so compare them with each other too.
     around = marks[:, 1:2] + quantile(np.diff(marks[:, 1]), 0.5) * np.linspace(-0.5, 0.5, 16)
-    shapes = np.take(signals, np.rint(around * RATE_HZ).astype(int), axis=1, mode="clip")
-    shapes -= shapes.mean(axis=2, keepdims=True)
+    shapes = _shapes(signals, around)
     one, two = (np.linalg.norm(shapes[:, k:] - shapes[:, :-k], axis=(0, 2)) for k in (1, 2))
     seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.9 and quantile(one, 0.5) > max(
         1.7 * quantile(two, 0.5), 0.4 * quantile(np.linalg.norm(shapes, axis=(0, 2)), 0.5)

@@ -54,6 +54,10 @@ def outweighs(exercise: list[Cycles], gait: list[Cycles]) -> bool:
     )
 
 
+def quickens(quick: list[Cycles], exercise: list[Cycles]) -> bool:
+    return any(regular(one) and _same_movement(one, other) for one in quick for other in exercise)
+
+
 def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
     """Drop what lies in (n, 2) spans of gait, and the setting off and stopping beside them."""
     sets = [c for c in found if regular(c)]

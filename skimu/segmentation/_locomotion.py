@@ -14,6 +14,7 @@ from .._utils.typing import Array
 _SLOWEST_STEPS_HZ, _SLOWEST_STRIDES_HZ = 1.1, 0.4
 _WINDOW, _LEAST, _FADE = (round(seconds * RATE_HZ) for seconds in (2.0, 3.0, 0.4))
 _PACE_HZ = 1.55  # the mean frequency of the load, which overtones lift above the step rate
+_SWING_HZ = 0.7  # the same for a limb's angle, which swings once in two steps
 _FOOTFALL = 0.25  # m/s²; the gentlest steps load the body more
 _ALIKE = 0.75  # a correlation that also falls with a difference in size
 _STEPS_OVER_SWAY = (0.4, 2.0)  # a limb swings once in two steps; the trunk hardly does
@@ -25,9 +26,14 @@ def spells_of_gait(motion: Motion) -> Iterator[Array]:
     In gait the feet load the body more than once a second, and its posture stays as it is. An
     exercise changes the posture, or moves more slowly than it jolts.
     """
+    acc = motion.signals[: motion.n_first]
+    if acc.shape[1] < _LEAST:
+        return
+    if not motion.dynamic.any():
+        yield from _swinging_spells(acc)
+        return
     if (loaded := _footfalls(motion.dynamic)).sum() < _LEAST:
         return
-    acc = motion.signals[: motion.n_first]
     posture, slow = (smooth(acc, hz, RATE_HZ, 4) for hz in (_SLOWEST_STRIDES_HZ, _SLOWEST_STEPS_HZ))
     bands = acc - slow, slow - posture
     steps, sway = (_size(band, _WINDOW) for band in bands)
@@ -36,6 +42,17 @@ def spells_of_gait(motion: Motion) -> Iterator[Array]:
         spans = runs(steady & (steps > times * sway))
         if len(spans := spans[[_strides(acc[:, a:b] - posture[:, a:b]) for a, b in spans]]):
             yield _to_the_last_step(spans, *(_size(band, _WINDOW // 2) for band in bands))
+
+
+def _swinging_spells(angles: Array) -> Iterator[Array]:
+    """Angles show no footfalls, only a swing at the pace of strides about a steady posture."""
+    posture = smooth(angles, _SLOWEST_STRIDES_HZ, RATE_HZ, 4)
+    size = _size(swing := angles - posture, _WINDOW)
+    quick = _size(np.gradient(swing, axis=1), _WINDOW) * RATE_HZ > 2 * np.pi * _SWING_HZ * size
+    spans = runs(quick & (size > _FOOTFALL) & (size > 1.5 * moving_std(posture, _WINDOW)))
+    if len(spans := spans[[_strides(swing[:, a:b]) for a, b in spans]]):
+        bands = swing, posture - smooth(posture, 0.15, RATE_HZ)
+        yield _to_the_last_step(spans, *(_size(band, _WINDOW // 2) for band in bands))
 
 
 def _footfalls(load: Array) -> Array:

@@ -17,6 +17,7 @@ from .._utils.sharing import shared
 from .._utils.spans import check_spans
 from .._utils.typing import Array, Column, Trials
 from ..core import Recording, Rows, Segmenter, located, warn
+from ._frozen import warn_if_frozen
 from ._hint import with_hint
 from ._midpoints import peaks_and_midpoints
 from ._sets import Found, find_reps
@@ -225,7 +226,8 @@ class RepSegmenter(Segmenter):
     def _segment(
         self, recording: Recording, hint: tuple[Any, ...] | None = None
     ) -> dict[str, Array]:
-        channel = self._channel(recording)
+        if (channel := self._channel(recording)) is None:
+            warn_if_frozen(recording)
         if self.method == "peaks":
             settings = (recording.rate_hz, self.cutoff_hz, self.order, self.min_size)
             marks, confidence = peaks_and_midpoints(recording.get(str(channel)), *settings)

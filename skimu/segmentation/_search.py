@@ -71,8 +71,10 @@ class Search:
         if (cycles := self.strongest(samples, like, passes == _PASSES)) is None:
             return []
         found, taken = [], np.zeros(len(samples), dtype=bool)
-        # Several poor matches in a row may be another tempo or exercise, read in the wrong terms.
+        # Several poor or short ones in a row may be another tempo or exercise, read wrongly.
         poor = cycles.confidence < 0.85 * quantile(cycles.confidence, 0.6)
+        lengths = cycles.marks[:, 2] - cycles.marks[:, 0]
+        poor |= lengths < 0.5 * quantile(lengths, 0.8)
         keep = np.ones(len(poor), dtype=bool)
         for first, last in runs(poor) if passes > 1 and poor.sum() > 2 else ():
             start = int(cycles.marks[first - 1, 2]) + 1 if first else 0

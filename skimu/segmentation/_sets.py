@@ -9,7 +9,7 @@ from .._utils.motion import RATE_HZ, Motion, bouts
 from .._utils.typing import Array
 from ._cycles import Cycles
 from ._doubts import doubt_about, half_repetition
-from ._exercise import Sorted, apart_from, outweighs, regular, sort_movements
+from ._exercise import Sorted, apart_from, outweighs, quickens, regular, sort_movements
 from ._locomotion import recurs, spells_of_gait, stilled
 from ._search import Search
 
@@ -57,11 +57,13 @@ def _without_gait(search: Search) -> tuple[Motion, Sorted]:
             if (exercising := _holding_repetitions(signals, spans, movements)).any():
                 spans = spans[~exercising]
                 continue
-            gait = [
-                replace(cycles, marks=cycles.marks / RATE_HZ, smooth=False)
-                for span in spans
-                for cycles in search.bout(np.arange(*span))
-            ]
+            held = [search.bout(np.arange(*span)) for span in spans]
+            # With no footfalls to go by, a quick set of the same movement looks like gait.
+            quick_sets = np.array([quickens(own, movements.exercise) for own in held])
+            if quick_sets.any() and not motion.dynamic.any():
+                spans = spans[~quick_sets]
+                continue
+            gait = [replace(c, marks=c.marks / RATE_HZ, smooth=False) for own in held for c in own]
             if not outweighs(movements.exercise, gait):
                 break
             return still, movements._replace(walking=movements.walking + gait)

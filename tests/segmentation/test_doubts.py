@@ -3,24 +3,64 @@
 import numpy as np
 import pytest
 
-from skimu import DataWarning, Recording, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
+from benchmarks.data import load
+from benchmarks.perturbations import CHANGES
+from skimu import DataWarning, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
 from skimu.datasets import make_running, make_squats
+
+from ..sessions import reps_of, session, squats, waves
 
 SQUATS = make_squats(1, n_sets=1, n_reps=6, random_state=0).sets["recording"][0]
 
 
-def tilting(periods_s):
-    """A thigh that goes down and up once in each of these periods."""
-    angle = np.concatenate(
-        [0.6 * (1 - np.cos(np.linspace(0, 2 * np.pi, round(50 * p)))) for p in periods_s]
-    )
-    acc = 9.81 * np.c_[np.sin(angle), 0 * angle, np.cos(angle)]
-    return Recording(acc, rate_hz=50, channels=["acc_x", "acc_y", "acc_z"])
+def test_what_is_left_out_is_reported():
+    with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s, in the middle of a set"):
+        assert len(reps_of(waves((3, 5, 80, 0), (1, 3, 60, 1), (3, 5, 80, 0)))) == 10
+    with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s is counted, though"):
+        assert len(reps_of(waves((3, 5, 80, 0), (3, 1, 80, 1), (3, 5, 80, 0)))) == 11
+    with pytest.warns(DataWarning, match="12 quick, regular movements from 29 to 41 s"):
+        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 12, 60, 1)))) == 6
+    with pytest.warns(DataWarning, match="half a repetition"):
+        assert len(reps_of(waves((4, 1, 80, 0)).crop(0, 2.9))) == 1
+
+
+def test_a_set_that_goes_on_in_another_way():
+    with pytest.warns(DataWarning, match="next to the set, is not counted"):
+        assert len(reps_of(waves((3, 6, 80, 0), (4, 1, 80, 1), (1.5, 1, -60, 1)))) == 6
+
+
+def test_steps_that_are_counted():
+    with pytest.warns(DataWarning, match="12 movements from 29 to 3[67] s .* as quick as steps"):
+        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (0.6, 12, 80, 0)))) == 18
+
+
+def test_a_movement_too_faint_to_count():
+    with pytest.warns(DataWarning, match="a faint movement repeats"):
+        assert len(reps_of(waves((4, 10, 2.5, 0)))) == 0
+
+
+def test_a_sensor_that_freezes_but_not_one_without_noise():
+    recording, _ = session(squats([2.5] * 8), sensors=["right_thigh"])
+    data, half = recording.data.copy(), recording.n_samples // 2
+    data[half:] = data[half]
+    with pytest.warns(DataWarning, match=r"right_thigh_acc stops changing from 11\.\d to 2"):
+        assert len(reps_of(recording.replace(data))) == 4
+    assert len(reps_of(waves((3, 4, 80, 0), (10, 1, 0, 0), (3, 4, 80, 0)))) == 8
+
+
+@pytest.mark.parametrize(
+    ("row", "change", "message"),
+    [(155, "0.7 times the tempo", "two like halves"), (373, "200 Hz", "in shape and length")],
+)
+def test_real_lunges_that_are_miscounted(row, change, message):
+    lunges = CHANGES[change](load("wrist_counts")["recording"][row], None)
+    with pytest.warns(DataWarning, match=message):
+        assert RepSegmenter().rep_table(lunges)["confidence"].max() <= 0.6
 
 
 def test_a_tempo_beyond_the_range():
     with pytest.warns(DataWarning, match="many quicker ones"):
-        table = RepSegmenter().rep_table(tilting([0.3] * 14))
+        table = RepSegmenter().rep_table(waves((0.3, 14, 70, 1)))
     assert table["confidence"].max() <= 0.6
 
 

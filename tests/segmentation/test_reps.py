@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal
-from scipy.spatial.transform import Rotation
 from sklearn.model_selection import GridSearchCV
 
 from benchmarks import segmentation as real
-from benchmarks.data import load, squat_sets
+from benchmarks.data import load
 from skimu import (
     DataWarning,
     OrientationFusion,
@@ -26,7 +25,7 @@ from skimu._utils.peaks import peaks_of, quantile
 from skimu.model_selection import LeaveOneSubjectOut
 from skimu.segmentation._reading import lowpass
 
-from ..sessions import AWKWARD, remount, session, squats, standing
+from ..sessions import AWKWARD, reps_of, session, squats, standing, waves
 
 KITS = {
     "three sensors": {},
@@ -34,10 +33,6 @@ KITS = {
     "gyroscopes": {"quantities": ["gyr"]},
 }
 pieces = cache(lambda name: AWKWARD[name]())
-
-
-def reps_of(recording, **settings):
-    return RepSegmenter(**settings).transform(recording)["reps"][0]
 
 
 @pytest.mark.parametrize("kit", KITS)
@@ -128,13 +123,6 @@ def test_real_squat_boundaries():
     assert scores.median_error_s <= 0.127
 
 
-def test_real_squats_keep_their_count_when_remounted_resampled_and_rested():
-    for seed, recording in enumerate(squat_sets()["recording"][::4]):
-        frame = remount(recording, seed).to_frame()
-        rested = pd.concat([frame.iloc[[0] * 2000], frame, frame.iloc[[-1] * 900]])
-        assert len(reps_of(Resample(12).transform(Recording(rested, rate_hz=110)))) == 10
-
-
 def test_real_single_repetitions_and_standing():
     files = load("squat_angles")
     found = RepSegmenter().transform(files)["reps"].map(len)
@@ -161,71 +149,12 @@ def test_real_files_of_one_repetition(name):
     assert (real.counts(name)["found"] == 1).all()
 
 
-def turning(recording):
-    return np.array(["_gyr_" in name for name in recording.channels])
-
-
-def at_tempo(r, speed):
-    data = r.data * np.where(turning(r), speed, 1)
-    return Recording(data, channels=r.channels, rate_hz=r.rate_hz * speed)
-
-
-PERTURBATIONS = {
-    "rate": lambda r: Resample(17).transform(r),
-    "quick": lambda r: at_tempo(r, 1.4),
-    "slow": lambda r: at_tempo(r, 0.65),
-    "mounting": lambda r: remount(r, 1),
-    "noise": lambda r: r.replace(
-        np.random.default_rng(0).normal(r.data, np.where(turning(r), 0.05, 0.5))
-    ),
-    "bias": lambda r: r.replace(r.data + 0.15 * turning(r)),
-    "clipping": lambda r: r.replace(r.data.clip(*np.outer([-1, 1], np.where(turning(r), 1.5, 10)))),
-    "no gyroscope": lambda r: r.select("*_acc_*"),
-    "a sensor less": lambda r: r.select([f"{name}_*" for name in r.sensors[1:] or r.sensors]),
-    "rest": lambda r: r.replace(np.vstack([[r.data[0] * ~turning(r)] * 900, r.data])),
-}
-
-
-@pytest.mark.parametrize("name", PERTURBATIONS)
-def test_real_counts_survive(name):
-    sets = pd.concat(
-        [load("missed")[1:], load("curl_exertion")[::6], squat_sets()[::9].assign(count=10)]
-    )
-    found = [len(reps_of(PERTURBATIONS[name](one))) for one in sets["recording"]]
-    assert found == sets["count"].tolist()
-
-
 def test_a_sensor_that_does_not_repeat_is_outweighed():
     recording, truth = session(*pieces("steady"), sensors=["lumbar"])
     flapping = np.cumsum(np.random.default_rng(0).normal(0, 0.5, (recording.n_samples, 3)), axis=0)
     flapping = 9.81 * flapping / np.linalg.norm(flapping, axis=1, keepdims=True)
     loose = recording.assign({("hand_acc_x", "hand_acc_y", "hand_acc_z"): flapping})
     assert len(reps_of(loose)) == len(truth)
-
-
-def waves(*parts):
-    """An arm that swings out and back: (seconds each, how many, degrees, axis) for each part."""
-    turns = [np.zeros((50, 3))]
-    for seconds, count, degrees, axis in parts:
-        phase = np.linspace(0, 2 * np.pi * count, round(50 * seconds * count))
-        turns.append(np.outer(degrees * (1 - np.cos(phase)) / 2, np.eye(3)[axis]))
-    acc = Rotation.from_rotvec(np.vstack([*turns, turns[0]]), degrees=True).apply([0, 0, 9.81])
-    return Recording(acc, channels=["acc_x", "acc_y", "acc_z"], rate_hz=50)
-
-
-def test_what_is_left_out_is_reported():
-    with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s, in the middle of a set"):
-        assert len(reps_of(waves((3, 5, 80, 0), (1, 3, 60, 1), (3, 5, 80, 0)))) == 10
-    with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s is counted, though"):
-        assert len(reps_of(waves((3, 5, 80, 0), (3, 1, 80, 1), (3, 5, 80, 0)))) == 11
-    with pytest.warns(DataWarning, match="12 quick, regular movements from 29 to 41 s"):
-        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 12, 60, 1)))) == 6
-    with pytest.warns(DataWarning, match="half a repetition"):
-        assert len(reps_of(waves((4, 1, 80, 0)).crop(0, 2.9))) == 1
-
-
-def test_a_quick_set_of_the_same_movement_is_no_walk():
-    assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1.2, 12, 80, 0)))) == 18
 
 
 def test_an_expected_count_settles_doubts_and_makes_nothing_up():

@@ -1,0 +1,50 @@
+"""What should not matter leaves a count alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.data import load, squat_sets
+from benchmarks.perturbations import CHANGES, count, inertial
+from skimu import OrientationFusion, Recording
+
+from ..sessions import gait, reps_of, session, squats, waves
+
+
+@pytest.fixture(scope="module")
+def sets():
+    missed, curls = load("missed")[1:], load("curl_exertion")[::6]
+    table = pd.concat([missed, curls, squat_sets()[::9].assign(count=10)])
+    return list(zip(map(inertial, table["recording"]), table["count"], strict=True))
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_real_counts_survive(sets, name):
+    rng = np.random.default_rng(5)
+    changed = [(CHANGES[name](recording, rng), n) for recording, n in sets]
+    found, wanted = zip(*[(count(one)[0], n) for one, n in changed if one is not None], strict=True)
+    assert found == wanted
+
+
+@pytest.mark.parametrize("kept", ["*_acc_*", "*_gyr_*", "*_quat_*", "lumbar_acc_*"])
+def test_real_walking_is_left_out_whatever_shows_it(kept):
+    for seed, recording in enumerate(squat_sets()["recording"][::8]):
+        walked = CHANGES["walking around it"](inertial(recording), np.random.default_rng(seed))
+        assert len(reps_of(OrientationFusion().transform(walked).select(kept))) == 10
+
+
+@pytest.mark.parametrize("quantities", [["acc"], ["gyr"], ["acc", "gyr"]])
+@pytest.mark.parametrize("kind", ["walking", "running"])
+def test_gait_that_runs_straight_into_a_set(kind, quantities):
+    pieces = gait(25, kind), squats([2.2] * 6, rest=0.2), gait(25, kind, seed=1)
+    recording, truth = session(*pieces, quantities=quantities)
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.7)
+
+
+@pytest.mark.parametrize("rest_s", [0.1, 10])
+@pytest.mark.parametrize("quick_s", [1, 1.2, 1.4])
+def test_a_quick_set_of_the_same_movement_is_no_walk(quick_s, rest_s):
+    arm = waves((3, 6, 80, 0), (rest_s, 1, 0, 0), (quick_s, 12, 70, 0))
+    angle = np.arctan2(-arm.get("acc_y"), arm.get("acc_z"))[:, None]
+    assert len(reps_of(arm)) == 18
+    assert len(reps_of(Recording(angle, channels=["elbow_angle"], rate_hz=50))) == 18
