@@ -9,7 +9,7 @@ import pandas as pd
 from .._utils.typing import Array
 from ..core import warn
 from ._advice import about_unread, likely_unit, no_channels, what_is_missing
-from ._body import read_body
+from ._body import Body, read_body
 from ._columns import names_of, unread_axes, whole_vectors
 from ._joins import codes_of, telling_columns
 from ._layout import ANY, Clock, Column, Layout, Options
@@ -66,6 +66,40 @@ def load(table: Table, layout: Layout, options: Options, everything: bool = Fals
         ]
         names = [name or str(i) for i, name in enumerate(names)]
     body = read_body(table, cells, times, others, layout.ragged, options.skip_bad_lines)
+    vectors, lacking = _vectors(table, layout, options, groups, body, cells)
+    doubts = [
+        about_unread(table, names, own, [v.quantity for v in vectors], options) for own in unread
+    ]
+    rated = options.rate_hz or (everything and "rate_hz" in names)
+    rateless = not rated and any(
+        not (v.times.seconds or v.times.rate_hz) and v.times.clock.unit == "count" for v in vectors
+    )
+    if lacking or rateless:
+        units = {family: likely_unit(family, own) for family, (_, own) in lacking.items()}
+        stated = {family: unit for family, (unit, _) in lacking.items()}
+        missing = what_is_missing(stated, {**options.units, **units} if units else {}, rateless)
+        raise ValueError(" ".join([missing, *doubts[:1]]))
+    for message in (*layout.warnings, *doubts):
+        warn(message)
+    notes = [f"Format: {table.member.format or layout.format}."]
+    if spare := [
+        names[i] or i
+        for i in left
+        if not (everything and i in others) and (names[i] or table.cells(i))
+    ]:
+        notes.append(f"Columns not read: {', '.join(map(str, spare))}.")
+    return Loaded(layout, vectors, body.others, names, body.lines, table.member.noun, notes)
+
+
+def _vectors(
+    table: Table,
+    layout: Layout,
+    options: Options,
+    groups: list[list[Column]],
+    body: Body,
+    cells: list[Any],
+) -> tuple[list[Vector], dict[str, tuple[Any, Array]]]:
+    """Return them in SI units; and, for each family whose unit is unknown, its label and values."""
     blank = Times(
         np.arange(len(body.lines), dtype=np.int32),
         body.lines,
@@ -77,7 +111,7 @@ def load(table: Table, layout: Layout, options: Options, everything: bool = Fals
         c: _times(
             table, layout, options, c, replace(blank, ticks=body.values[cells.index(c.column)])
         )
-        for c in clocks
+        for c in dict.fromkeys(group[0].clock for group in groups if group[0].clock)
     }
     for own in timing.values():
         if own.seconds is None and own.clock.unit not in ("count", "order"):
@@ -96,44 +130,9 @@ def load(table: Table, layout: Layout, options: Options, everything: bool = Fals
             elif any(factor != 1 for factor in scales):
                 part *= np.array(scales)[:, None]
             free = quantity == "acc" and options.gravity is False
-            vectors.append(
-                Vector(
-                    device,
-                    "freeacc" if free else quantity,
-                    part,
-                    own,
-                    first.rank,
-                    scales[0] or 1,
-                )
-            )
-    doubts = [
-        about_unread(table, names, own, [v.quantity for v in vectors], options) for own in unread
-    ]
-    rated = options.rate_hz or (everything and "rate_hz" in names)
-    rateless = not rated and any(
-        not (v.times.seconds or v.times.rate_hz) and v.times.clock.unit == "count" for v in vectors
-    )
-    if lacking or rateless:
-        units = {family: likely_unit(family, own) for family, (_, own) in lacking.items()}
-        stated = {family: unit for family, (unit, _) in lacking.items()}
-        raise ValueError(
-            " ".join(
-                [
-                    what_is_missing(stated, {**options.units, **units} if units else {}, rateless),
-                    *doubts[:1],
-                ]
-            )
-        )
-    for message in (*layout.warnings, *doubts):
-        warn(message)
-    notes = [f"Format: {table.member.format or layout.format}."]
-    if spare := [
-        names[i] or i
-        for i in left
-        if not (everything and i in others) and (names[i] or table.cells(i))
-    ]:
-        notes.append(f"Columns not read: {', '.join(map(str, spare))}.")
-    return Loaded(layout, vectors, body.others, names, body.lines, table.member.noun, notes)
+            kind = "freeacc" if free else quantity
+            vectors.append(Vector(device, kind, part, own, first.rank, scales[0] or 1))
+    return vectors, lacking
 
 
 def _warn_of_first_line(table: Table) -> None:

@@ -23,97 +23,113 @@ class Trial(NamedTuple):
     edges: Array  # the seconds at which each of those starts, and the last one stops
 
 
+class _Samples:
+    """The rows of all trials, end to end. A span is a first and a stop place among them."""
+
+    def __init__(self, loaded: Loaded, trials: list[Trial], free: list[int]) -> None:
+        self.rows = np.concatenate([trial.rows for trial in trials])
+        self.owner = np.repeat(np.arange(len(trials)), [len(trial.rows) for trial in trials])
+        self.whole = stretches(self.owner)
+        self.codes = {i: codes_of(loaded.others[i])[0][self.rows] for i in free}
+        self._starts = np.concatenate([trial.edges[:-1] for trial in trials])
+        self._stops = np.concatenate([trial.edges[1:] for trial in trials])
+
+    def holds(self, column: int, spans: Array) -> bool:
+        """Tell whether a column keeps one value through each span."""
+        changes = np.r_[0, np.cumsum(np.diff(self.codes[column]) != 0)]
+        return bool(np.all(changes[spans[:, 1] - 1] == changes[spans[:, 0]]))
+
+    def cut_by(self, *codes: Array) -> Array:
+        return stretches(groups_of([*map(pd.Series, (self.owner, *codes))], len(self.rows)))
+
+    def seconds(self, spans: Array) -> Array:
+        return np.column_stack([self._starts[spans[:, 0]], self._stops[spans[:, 1] - 1]])
+
+    def lasting(self, spans: Array) -> Array:
+        return spans[np.diff(self.seconds(spans))[:, 0] > 0]
+
+
 def trial_table(
     loaded: Loaded, trials: list[Trial], free: list[int], cutting: list[int], reps: list[int]
 ) -> pd.DataFrame:
     """Of the `free` columns, those that are `cutting` start a row wherever they change."""
-    rows = np.concatenate([trial.rows for trial in trials])
-    owner = np.repeat(np.arange(len(trials)), [len(trial.rows) for trial in trials])
-    whole = stretches(owner)
-    codes = {i: codes_of(loaded.others[i])[0][rows] for i in free}
-
-    def holds(i: int, spans: Array) -> bool:
-        changes = np.r_[0, np.cumsum(np.diff(codes[i]) != 0)]
-        return bool(np.all(changes[spans[:, 1] - 1] == changes[spans[:, 0]]))
-
-    spans = stretches(
-        groups_of([pd.Series(own) for own in (owner, *(codes[i] for i in cutting))], len(rows))
-    )
+    samples = _Samples(loaded, trials, free)
     for i in cutting:
-        given = (own := stretches(codes[i]))[codes[i][own[:, 0]] >= 0]
-        if len(given) and np.diff(given).max() == 1 and len(given) < len(rows) / 5:
-            raise ValueError(
-                f"{loaded.names[i]!r} is given only on single rows, first on {loaded.noun} "
-                f"{loaded.lines[rows[given[0, 0]]]}. Fill it in on every row that it applies to, "
-                "as DataFrame.ffill does."
-            )
-    marks = None
-    if reps and not holds(reps[0], whole):
-        numbers = rep_codes(
-            loaded.others[reps[0]], [t.rows for t in trials], loaded.vectors[0].values
-        )[rows]
-        marks = stretches(groups_of([pd.Series(owner), pd.Series(numbers)], len(rows)))
+        _check_filled_in(loaded, samples, i)
+    spans, marks = samples.cut_by(*(samples.codes[i] for i in cutting)), None
+    if reps and not samples.holds(reps[0], samples.whole):
+        own = [trial.rows for trial in trials]
+        numbers = rep_codes(loaded.others[reps[0]], own, loaded.vectors[0].values)[samples.rows]
+        marks = samples.cut_by(numbers)
         marks = marks[numbers[marks[:, 0]] >= 0]
-        # Judged over the repetitions alone, since a label is often blank between them.
-        differs = [
-            i
-            for i in free
-            if i != reps[0]
-            and holds(i, marks)
-            and np.any((np.diff(codes[i][marks[:, 0]]) != 0) & (np.diff(owner[marks[:, 0]]) == 0))
-        ]
-        spans = marks if differs else whole if all(holds(i, marks) for i in cutting) else spans
-    starts, stops = (
-        np.concatenate([t.edges[own] for t in trials]) for own in (np.s_[:-1], np.s_[1:])
-    )
-
-    def seconds(own: Array) -> Array:
-        return np.column_stack([starts[own[:, 0]], stops[own[:, 1] - 1]])
-
-    spans = spans[np.diff(seconds(spans))[:, 0] > 0]
-    columns: dict[str, Any] = {}
-    for i in free:
-        at = spans[:, 0] if holds(i, spans) else None
-        if (
-            at is None
-            and marks is not None
-            and i != reps[0]
-            and len(marks)
-            and holds(i, marks)
-            and len(spans) == len(trials)
-        ):
-            at = marks[np.minimum(np.searchsorted(marks[:, 0], spans[:, 0]), len(marks) - 1), 0]
-            at = np.where(owner[at] == owner[spans[:, 0]], at, spans[:, 0])
-        if at is not None:
-            columns[column_name(loaded.names[i])] = _values(loaded, i, rows[at])
-        elif i not in reps and len(stretches(codes[i])) < len(rows) / 12:
-            warn(
-                f"{loaded.names[i]!r} changes within recordings, and is left out. To keep it, add "
-                "it to by=, or give it as label=."
-            )
+        if any(_tells_reps_apart(samples, i, marks) for i in free if i != reps[0]):
+            spans = marks
+        elif all(samples.holds(i, marks) for i in cutting):
+            spans = samples.whole
+    spans = samples.lasting(spans)
+    owners = samples.owner[spans[:, 0]]
+    columns = _carried(loaded, samples, spans, marks, reps)
     names = (loaded.names[i] for i in free if i not in reps)
-    left_out = ", ".join(name for name in names if column_name(name) not in columns)
     recordings = [trial.recording for trial in trials]
-    if left_out:
+    if left_out := ", ".join(name for name in names if column_name(name) not in columns):
         note = f"Columns that change within a row, and are left out: {left_out}."
         recordings = [one.replace(notes=(*one.notes, note)) for one in recordings]
     people = [name for name in columns if role_of(name) == "person"]
     if people and "subject" not in columns:
         columns["subject"] = columns[people[0]]
     if any(trial.part for trial in trials):
-        columns["part_of_recording" if "part" in columns else "part"] = [
-            trials[n].part for n in owner[spans[:, 0]]
-        ]
-    if not np.array_equal(spans, whole):
-        columns["start_s"], columns["stop_s"] = seconds(spans).T
+        parts = [trials[n].part for n in owners]
+        columns["part_of_recording" if "part" in columns else "part"] = parts
+    if not np.array_equal(spans, samples.whole):
+        columns["start_s"], columns["stop_s"] = samples.seconds(spans).T
     if marks is not None:
-        marks = marks[np.diff(seconds(marks))[:, 0] > 0]
+        marks = samples.lasting(marks)
         first, last = np.searchsorted(marks[:, 0], spans.T)
         columns["reps"] = [
-            seconds(np.minimum(marks[a:b], stop))
+            samples.seconds(np.minimum(marks[a:b], stop))
             for a, b, stop in zip(first, last, spans[:, 1], strict=True)
         ]
-    return make_trials([recordings[n] for n in owner[spans[:, 0]]], **columns)
+    return make_trials([recordings[n] for n in owners], **columns)
+
+
+def _check_filled_in(loaded: Loaded, samples: _Samples, column: int) -> None:
+    codes = samples.codes[column]
+    given = (own := stretches(codes))[codes[own[:, 0]] >= 0]
+    if len(given) and np.diff(given).max() == 1 and len(given) < len(codes) / 5:
+        raise ValueError(
+            f"{loaded.names[column]!r} is given only on single rows, first on {loaded.noun} "
+            f"{loaded.lines[samples.rows[given[0, 0]]]}. Fill it in on every row that it applies "
+            "to, as DataFrame.ffill does."
+        )
+
+
+def _tells_reps_apart(samples: _Samples, column: int, marks: Array) -> bool:
+    """Judged over the repetitions alone, since a label is often blank between them."""
+    values, owners = samples.codes[column][marks[:, 0]], samples.owner[marks[:, 0]]
+    return samples.holds(column, marks) and any((np.diff(values) != 0) & (np.diff(owners) == 0))
+
+
+def _carried(
+    loaded: Loaded, samples: _Samples, spans: Array, marks: Array | None, reps: list[int]
+) -> dict[str, Any]:
+    """Return the columns that have one value in each span, or in all its repetitions."""
+    columns, firsts = {}, spans[:, 0]
+    marked = marks if marks is not None and len(spans) == len(samples.whole) else spans[:0]
+    for i, codes in samples.codes.items():
+        if samples.holds(i, spans):
+            at = firsts
+        elif len(marked) and i != reps[0] and samples.holds(i, marked):
+            at = marked[np.minimum(np.searchsorted(marked[:, 0], firsts), len(marked) - 1), 0]
+            at = np.where(samples.owner[at] == samples.owner[firsts], at, firsts)
+        else:
+            if i not in reps and len(stretches(codes)) < len(codes) / 12:
+                warn(
+                    f"{loaded.names[i]!r} changes within recordings, and is left out. To keep it, "
+                    "add it to by=, or give it as label=."
+                )
+            continue
+        columns[column_name(loaded.names[i])] = _values(loaded, i, samples.rows[at])
+    return columns
 
 
 def column_name(name: str) -> str:

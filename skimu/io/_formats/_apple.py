@@ -62,6 +62,19 @@ def as_core_motion(text: Table, layout: Layout, options: Options) -> Layout:
             "with z at -1 when lying face up. Settle it with units={'acc': -9.80665}, or 9.80665 "
             "if z is then +1."
         )
+    _describe_columns(text, layout, names, certain, in_g, bool(raw_ios))
+    if certain:
+        _drop_unused(text, layout, ("mag", *("gravity", "freeacc", "gyr", "euler") * (not size)))
+    layout.format, layout.spare = "Apple Core Motion", "location|heading"
+    layout.adjust = partial(_from_apple, flip)
+    return layout
+
+
+def _describe_columns(
+    text: Table, layout: Layout, names: list[str], certain: bool, in_g: bool, raw_ios: bool
+) -> None:
+    """Give each column Apple's unit, its rank among sources of one quantity, and its clock."""
+    logger = "secondselapsed" in names
     for column in layout.columns:
         name, family = names[_places([column])[0]], unit_family(column.quantity)
         unit = {"acc": "g" if in_g else "m/s2", "gyr": "rad/s", "euler": "rad"}.get(family)
@@ -73,15 +86,15 @@ def as_core_motion(text: Table, layout: Layout, options: Options) -> Layout:
         column.clock = _own_clock(text, names, name) or (
             Clock(names.index("time"), "ns") if logger and "time" in names else column.clock
         )
-    # What was not switched on is written as zeros.
-    for quantity in ("mag", *("gravity", "freeacc", "gyr", "euler") * (not size)) * certain:
+
+
+def _drop_unused(text: Table, layout: Layout, quantities: tuple[str, ...]) -> None:
+    """What was not switched on is written as zeros."""
+    for quantity in quantities:
         group = [c for c in layout.columns if (c.quantity, c.rank) == (quantity, 0)]
         if group and not text.numbers(*_places(group)).any():
             layout.columns = [c for c in layout.columns if c not in group]
             layout.dropped = [*layout.dropped, *_places(group)]
-    layout.format, layout.spare = "Apple Core Motion", "location|heading"
-    layout.adjust = partial(_from_apple, flip)
-    return layout
 
 
 def _places(columns: list[Column]) -> list[int]:
