@@ -14,6 +14,7 @@ from skimu import RepSegmenter
 from .data import load
 
 SETS = ("squat_technique", "curl_exertion", "rehab_exercises", "wrist_counts")
+COLUMNS = ["data", "row", "change", "before", "after", "warned"]
 
 
 def inertial(recording):
@@ -149,7 +150,27 @@ def outcomes(name, changes=CHANGES, seed=0):
         for what, change in changes.items():
             if (changed := change(recording, np.random.default_rng([seed, i]))) is not None:
                 rows.append((name, i, what, before, *count(changed)))
-    return pd.DataFrame(rows, columns=["data", "row", "change", "before", "after", "warned"])
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def joined(first, second, rng):
+    """Return both, with 30 s of rest in which the posture changes from one's to the other's."""
+    second = at_rate(second, hz=first.rate_hz)
+    ends = np.array([ends_of(first)[1], ends_of(second)[0]])
+    share = np.clip(np.arange(-14, 16, 1 / first.rate_hz) / 2, 0, 1)[:, None]
+    rest = ends[0] + share * (ends[1] - ends[0])
+    rest += rng.normal(size=rest.shape) * by_quantity(first, 0.03, 0.005)
+    return first.replace(np.vstack([first.data, rest, second.data]))
+
+
+def two_exercises(seed=0):
+    """Count each person's gym sets in pairs, which should give the sum of their own counts."""
+    rows, rng = [], np.random.default_rng(seed)
+    for _, own in load("wrist_counts").groupby("subject")["recording"]:
+        for i, first, second in zip(own.index[::2], own[::2], own[1::2], strict=False):
+            before = count(first)[0] + count(second)[0]
+            rows.append(("wrist_counts", i, "pairs", before, *count(joined(first, second, rng))))
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def summary(table, by):
@@ -164,3 +185,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     table = pd.concat(map(outcomes, SETS), ignore_index=True)
     print(summary(table, ["data", "change"]).to_string(), summary(table, "data"), sep="\n")
+    print(summary(two_exercises(), "change"))

@@ -18,6 +18,8 @@ _OF_EVENTS = [
     "contact_time_asymmetry_pct",
 ]
 _LIMP_PCT = 25
+_BLOCK = 8  # strides
+_FASTEST_WALK_SPM = 160
 _SLACK_S = 1e-6
 _SOONEST = 0.22  # of a stride; a toe-off sooner after a contact is the other foot's
 
@@ -79,6 +81,12 @@ class StrideFeatures(FeatureStage):
                 "limps, events are mistimed or the strides too few; plot them before you trust the "
                 "asymmetry."
             )
+        cadence, flight = values[:, 3], values[:, 6]
+        if len(grounded := np.flatnonzero((flight < 0.01) & (cadence > _FASTEST_WALK_SPM))):
+            warn(
+                f"{rows.name(grounded)}: there is no flight, at the cadence of a run. Toe-offs may "
+                "be late, as at rates under 50 Hz; do not trust the contact and flight times."
+            )
         return rows.feature_table(values[:, columns], names)
 
     def _values(self, rows: Rows, strides: Sequence[Array]) -> Array:
@@ -95,6 +103,16 @@ class StrideFeatures(FeatureStage):
 def _of_events(strides: Array, contacts: Array, toe_offs: Array, *sided: Array) -> list[float]:
     if len(sided[0]) and len(sided[2]):
         contacts, toe_offs = np.union1d(sided[0], sided[2]), np.union1d(sided[1], sided[3])
+    # Medians withstand a mistimed event, and short blocks let the pace or the gait change.
+    blocks = np.array_split(strides, max(len(strides) // _BLOCK, 1))
+    timings = np.array([_of_block(block, contacts, toe_offs) for block in blocks])
+    counts = np.isfinite(timings).sum(axis=0)
+    contact_s, flight_s, *pairs = np.nansum(timings, axis=0) / np.where(counts, counts, np.nan)
+    return [contact_s, flight_s, _asymmetry(*pairs[:2]), _asymmetry(*pairs[2:])]
+
+
+def _of_block(strides: Array, contacts: Array, toe_offs: Array) -> list[float]:
+    """Return the times of contact and of flight, of each foot's step, and of each one's stance."""
     own: list[float] = []
     other: list[float] = []
     steps = []
@@ -110,14 +128,13 @@ def _of_events(strides: Array, contacts: Array, toe_offs: Array, *sided: Array) 
                 kept += [stance] * bool(np.isfinite(stance))
         if len(landed) == 2:
             steps.append((landed[1] - start, stop - landed[1]))
-    step_s = np.diff(strides).mean() / 2
-    means = [np.median(stances) for stances in (own, other) if stances]
-    contact_s = float(np.mean(means)) if means else np.nan
+    medians = [np.median(stances) for stances in (own, other) if stances]
+    contact_s = float(np.mean(medians)) if medians else np.nan
     return [
         contact_s,
-        np.maximum(step_s - contact_s, 0),
-        _asymmetry(*np.mean(steps, axis=0)) if steps else np.nan,
-        _asymmetry(*np.array(means)) if len(means) == 2 else np.nan,
+        np.maximum(np.median(np.diff(strides)) / 2 - contact_s, 0),
+        *(np.mean(steps, axis=0) if steps else [np.nan] * 2),
+        *(medians if len(medians) == 2 else [np.nan] * 2),
     ]
 
 

@@ -8,8 +8,8 @@ from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, likeness_by_lag, swinging
 from .._utils.typing import Array
-from ._cycles import Cycles
 from ._exercise import Sorted, regular
+from ._reading import SLOWEST_STRIDE_S
 
 _CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
 _WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
@@ -20,9 +20,12 @@ _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 
 
 def doubt_about(
-    signals: Array, marks: Array, confidence: Array, movements: Sorted
+    signals: Array, marks: Array, confidence: Array, movements: Sorted, angles: bool
 ) -> tuple[str | None, bool]:
-    """Return the gravest doubt, and whether it touches every repetition."""
+    """Return the gravest doubt, and whether it touches every repetition.
+
+    `angles` says that the signals are angles, and so show no footfalls.
+    """
     if len(marks) == 0:
         return _too_faint(signals), False
     size = max(cycles.size for cycles in movements.exercise)
@@ -39,7 +42,8 @@ def doubt_about(
             start, stop = cycles.marks[0, 0], cycles.marks[-1, 2]
             return (
                 f"{len(cycles.marks)} quick, regular movements from {start:.0f} to {stop:.0f} s "
-                "are not counted, being unlike the exercise. To count them, crop the recording."
+                "are not counted, being like walking. If they are an exercise, crop the "
+                "recording to them."
             ), False
     travel = np.r_[0, np.cumsum(np.linalg.norm(np.diff(signals[:, ::3]), axis=0))]
 
@@ -61,7 +65,7 @@ def doubt_about(
         ):
             return doubt, True
         return (
-            _steps_among(movements.exercise)
+            _steps_among(marks, angles)
             or _hole(signals, marks)
             or _odd_one(marks, confidence)
             or _goes_on(signals, marks, movements)
@@ -125,14 +129,16 @@ def _shapes(signals: Array, times_s: Array) -> Array:
     return shapes - shapes.mean(axis=2, keepdims=True)
 
 
-def _steps_among(exercise: list[Cycles]) -> str | None:
-    sets = sorted(filter(regular, exercise), key=lambda cycles: cycles.period_s)
-    if sets[0].period_s > min(_SLOWEST_STEP_S, sets[-1].period_s / 2):
+def _steps_among(marks: Array, angles: bool) -> str | None:
+    """Strides differ from a quick set by their footfalls, which angles do not show."""
+    slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
+    lengths = marks[:, 2] - marks[:, 0]
+    quick = lengths < min(slowest, np.sort(lengths)[-4] / times)
+    if quick.sum() < 4:
         return None
-    start, stop = sets[0].marks[0, 0], sets[0].marks[-1, 2]
     return (
-        f"{len(sets[0].marks)} movements from {start:.0f} to {stop:.0f} s are counted, though they "
-        "are as quick as steps. If they are no exercise, crop the recording."
+        f"{quick.sum()} movements from {marks[quick][0, 0]:.0f} to {marks[quick][-1, 2]:.0f} s are "
+        "counted, though they are as quick as walking. If they are no exercise, crop the recording."
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.typing import Array
 from ._cycles import Cycles
@@ -19,18 +20,24 @@ class Sorted(NamedTuple):
     other: list[Cycles]
 
 
-def sort_movements(found: list[Cycles], min_size: float) -> Sorted:
-    """The exercise is the regular sets, and whatever resembles them."""
+def sort_movements(found: list[Cycles], min_size: float, stepping: Array) -> Sorted:
+    """The exercise is the regular sets, and whatever resembles them.
+
+    `stepping` tells at which samples the feet may be falling.
+    """
     clear = [c for c in found if regular(c) or c.size >= _SMALLEST_LONE or len(c.marks) > 2]
     slow = [c for c in clear if c.period_s > SLOWEST_STRIDE_S]
     result = Sorted([], [], [])
     rest: list[Cycles] = []
     for cycles in clear:
-        (result.walking if _walking(cycles, slow) else rest).append(cycles)
+        (result.walking if _walking(cycles, slow, stepping) else rest).append(cycles)
     if not rest:
         return result
     leader = max(rest, key=lambda c: c.confidence.sum() * np.sqrt(c.size))
-    anchors = [leader, *(c for c in rest if regular(c) and c.size > 0.1 * leader.size)]
+    anchors = [
+        leader,
+        *(c for c in rest if _a_set(c) or (regular(c) and c.size > 0.1 * leader.size)),
+    ]
     for cycles in rest:
         if not (likes := [anchor for anchor in anchors if _alike(cycles, anchor, min_size)]):
             result.other.append(cycles)
@@ -84,6 +91,11 @@ def regular(cycles: Cycles) -> bool:
     return len(cycles.marks) >= 4 and quantile(cycles.confidence, 0.5) >= 0.75
 
 
+def _a_set(cycles: Cycles) -> bool:
+    """Tell whether it is too long and too even to be anything but exercise, whatever else is."""
+    return len(cycles.marks) > 5 and quantile(cycles.confidence, 0.5) > 0.85 and cycles.size > 1
+
+
 def _along(one: Cycles, other: Cycles) -> float:
     """Return the cosine between their paths, which neither tempo nor a hold changes."""
     return (
@@ -105,8 +117,12 @@ def _alike(one: Cycles, other: Cycles, min_size: float) -> bool:
     )
 
 
-def _walking(cycles: Cycles, slow: list[Cycles]) -> bool:
+def _walking(cycles: Cycles, slow: list[Cycles], stepping: Array) -> bool:
     """Tell whether a movement has the tempo of gait, in a session with a slower, other exercise."""
+    if _a_set(cycles):
+        start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
+        if stepping[start : stop + 1].mean() < 0.3:
+            return False
     exercises = [other for other in slow if regular(other) or other.size > cycles.size]
     return any(
         cycles.period_s < min(SLOWEST_STRIDE_S, other.period_s / 1.3) for other in exercises

@@ -1,35 +1,46 @@
 """Warn of a sensor that stops changing, which a count would take for rest."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from .._utils.channels import sensors_with
 from .._utils.clock import runs
 from .._utils.spans import lost_samples
+from .._utils.typing import Array
 from ..core import Recording, warn
 
 _LEAST_S = 3
 
 
-def warn_if_frozen(recording: Recording) -> None:
-    """A sensor at rest still has noise, and one without noise comes to rest gently."""
+def warn_if_frozen(recording: Recording, sensors: Container[str], missed: str) -> None:
     second = max(round(recording.rate_hz), 4)
-    if not (np.diff(recording.data[::second], axis=0) == 0).any(axis=0).sum() >= 3:
+    if (np.diff(recording.data[::second], axis=0) == 0).any(axis=0).sum() < 3:
         return
     lost = lost_samples(recording)
-    for quantity in ("acc", "gyr"):
-        for sensor in sensors_with(recording.channels, quantity):
-            change = np.abs(np.diff(recording.vectors(sensor, quantity), axis=0)).sum(axis=1)
-            for start, stop in runs(change == 0):
-                if stop - start < _LEAST_S * second or start < second:
-                    continue
-                if lost is not None and lost[start:stop].any():  # a gap has its own warning
-                    continue
-                before = change[start - second : start]
-                if np.median(before[-3:]) > 0.3 * np.median(before) > 0:
-                    warn(
-                        f"{f'{sensor}_{quantity}'.lstrip('_')} stops changing from "
-                        f"{start / recording.rate_hz:.1f} to {stop / recording.rate_hz:.1f} s, so "
-                        "repetitions there may be missed. Check the sensor's battery and "
-                        "connection, or crop the recording if it was padded."
-                    )
-                    return
+    frozen = {
+        f"{sensor}_{quantity}".lstrip("_"): span
+        for quantity in ("acc", "gyr")
+        for sensor in sensors_with(recording.channels, quantity)
+        if sensor in sensors
+        and (span := _frozen_span(recording.vectors(sensor, quantity), second, lost)) is not None
+    }
+    if frozen:
+        start, stop = next(iter(frozen.values())) / recording.rate_hz
+        warn(
+            f"The samples of {', '.join(frozen)} stop changing from {start:.1f} to {stop:.1f} s, "
+            f"so {missed} there may be missed. Check the battery and the connection, and crop "
+            "the recording."
+        )
+
+
+def _frozen_span(vectors: Array, second: int, lost: Array | None) -> Array | None:
+    """A sensor at rest still has noise, and one without noise comes to rest gently."""
+    change = np.abs(np.diff(vectors, axis=0)).sum(axis=1)
+    spans = runs(change == 0)
+    for span in spans[(np.diff(spans)[:, 0] >= _LEAST_S * second) & (spans[:, 0] >= second)]:
+        before = change[span[0] - second : span[0]]
+        in_gap = lost is not None and lost[slice(*span)].any()  # which has its own warning
+        if not in_gap and np.median(before[-3:]) > 0.3 * np.median(before) > 0:
+            return span
+    return None

@@ -2,17 +2,40 @@
 
 import numpy as np
 
+from .._utils.channels import GRAVITY
+from .._utils.clock import smooth
 from .._utils.typing import Array
 
 _SLOWEST_S = 1.8  # 67 steps a minute
+_MOST_BEND_DEG = 10
 _MOST_UNEVEN = 0.36  # of a stride; feet that alternate land half a stride apart, even in a limp
 
 
-def not_gait(strides: Array) -> str | None:
+def too_slow(strides: Array) -> str | None:
     if not len(strides) or (usual := np.median(np.diff(strides))) < _SLOWEST_S:
         return None
     return (
         f"The strides last {usual:.1f} s, which is slower than almost any walk. If this is an "
+        "exercise, cut it with RepSegmenter."
+    )
+
+
+def bending(acc: Array, rate_hz: float, strides: Array) -> str | None:
+    """A walker's or runner's trunk stays as it is, whatever it is shaken by."""
+    if not len(strides) or np.linalg.norm(acc.mean(axis=1)) < 0.4 * GRAVITY:
+        return None
+    up = smooth(acc, 0.6, rate_hz, 4)
+    up /= np.maximum(np.linalg.norm(up, axis=0), 1e-12)
+    times = np.linspace(strides[:, 0], strides[:, 1], 6) * rate_hz
+    during = np.take(up, times.astype(int), axis=1, mode="clip")
+    least = np.einsum("iak,ibk->abk", during, during).min(axis=(0, 1))
+    usual = np.degrees(np.arccos(min(np.median(least), 1)))
+    # Speeding up looks like a lean, but a hard bounce comes with it.
+    load = np.linalg.norm(acc[:, int(times[0, 0]) : int(times[-1, -1]) + 1], axis=0)
+    if usual < max(_MOST_BEND_DEG, np.degrees(load.std() / GRAVITY)):
+        return None
+    return (
+        f"The trunk bends by {usual:.0f}° within each stride, which is unlike gait. If this is an "
         "exercise, cut it with RepSegmenter."
     )
 

@@ -13,13 +13,18 @@ def with_hint(motion: Motion, first: Found, count: int, window: Array, min_size:
         return (middles >= window[0]) & (middles < window[1])
 
     readings = [first]
-    if count and inside(first).sum() != count:
+    if count and (n := inside(first).sum()) != count:
+        clear = n > 2 and first.doubt is None and first.confidence[inside(first)].min() > 0.85
         own = first.marks[inside(first)]
         busy = np.diff(own[:, ::2]).sum()
         for period_s in {np.diff(window)[0] / count, busy / count} - {0}:
             for size in (min_size, min_size / 2):
                 found = find_reps(motion, period_s, size, insist=True)
-                if len(found.marks) and np.median(found.confidence) > 0.6:
+                if not len(found.marks) or np.median(found.confidence) <= 0.6:
+                    continue
+                # Clear repetitions may be paired or added to, to meet the count, but not dropped.
+                m = inside(found).sum()
+                if not clear or (abs(m - count) <= 1 and (m > n or abs(2 * m - n) <= 1)):
                     readings.append(found)
     misses = [abs(inside(found).sum() - count) for found in readings]
     best = readings[int(np.argmin(misses))]

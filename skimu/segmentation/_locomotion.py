@@ -20,7 +20,7 @@ _ALIKE = 0.75  # a correlation that also falls with a difference in size
 _STEPS_OVER_SWAY = (0.4, 2.0)  # a limb swings once in two steps; the trunk hardly does
 
 
-def spells_of_gait(motion: Motion) -> Iterator[Array]:
+def spells_of_gait(motion: Motion, loaded: Array) -> Iterator[Array]:
     """Yield the (n, 2) spans that may be gait, and then the fewer that are plainly so.
 
     In gait the feet load the body more than once a second, and its posture stays as it is. An
@@ -32,7 +32,7 @@ def spells_of_gait(motion: Motion) -> Iterator[Array]:
     if not motion.dynamic.any():
         yield from _swinging_spells(acc)
         return
-    if (loaded := _footfalls(motion.dynamic)).sum() < _LEAST:
+    if loaded.sum() < _LEAST:
         return
     posture, slow = (smooth(acc, hz, RATE_HZ, 4) for hz in (_SLOWEST_STRIDES_HZ, _SLOWEST_STEPS_HZ))
     bands = acc - slow, slow - posture
@@ -55,8 +55,13 @@ def _swinging_spells(angles: Array) -> Iterator[Array]:
         yield _to_the_last_step(spans, *(_size(band, _WINDOW // 2) for band in bands))
 
 
-def _footfalls(load: Array) -> Array:
-    """Tell where the acceleration along gravity is as large and as quick as that of steps."""
+def footfalls(load: Array) -> Array:
+    """Tell where the acceleration along gravity is as large and as quick as that of steps.
+
+    If there is none to go by, that may be anywhere.
+    """
+    if load.shape[1] < _LEAST or not load.any():
+        return np.ones(load.shape[1], dtype=bool)
     bounce = moving_std(load, _WINDOW)
     jerk = _size(np.gradient(load, axis=1), _WINDOW) * RATE_HZ
     return (bounce > _FOOTFALL * np.sqrt(len(load))) & (jerk > 2 * np.pi * _PACE_HZ * bounce)

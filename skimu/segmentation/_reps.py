@@ -227,7 +227,7 @@ class RepSegmenter(Segmenter):
         self, recording: Recording, hint: tuple[Any, ...] | None = None
     ) -> dict[str, Array]:
         if (channel := self._channel(recording)) is None:
-            warn_if_frozen(recording)
+            warn_if_frozen(recording, recording.sensors, "repetitions")
         if self.method == "peaks":
             settings = (recording.rate_hz, self.cutoff_hz, self.order, self.min_size)
             marks, confidence = peaks_and_midpoints(recording.get(str(channel)), *settings)

@@ -10,7 +10,7 @@ from .._utils.typing import Array
 from ._cycles import Cycles
 from ._doubts import doubt_about, half_repetition
 from ._exercise import Sorted, apart_from, outweighs, quickens, regular, sort_movements
-from ._locomotion import recurs, spells_of_gait, stilled
+from ._locomotion import footfalls, recurs, spells_of_gait, stilled
 from ._search import Search
 
 _UNSURE = 0.6  # the most confidence that a count in doubt is given
@@ -40,7 +40,7 @@ def find_reps(
     real = marks[:, 2] > marks[:, 0]
     marks[:, 1] = np.clip(marks[:, 1], marks[:, 0], marks[:, 2])
     marks, confidence = marks[real], confidence[order][real]
-    doubt, of_all = doubt_about(whole, marks, confidence, movements)
+    doubt, of_all = doubt_about(whole, marks, confidence, movements, not motion.dynamic.any())
     return Found(marks, np.minimum(confidence, _UNSURE) if of_all else confidence, doubt)
 
 
@@ -48,11 +48,12 @@ def _without_gait(search: Search) -> tuple[Motion, Sorted]:
     """Still what is like gait, if that leaves an exercise and takes none of it away."""
     motion = search.motion
     signals = motion.signals[: motion.n_first]
-    for spans in spells_of_gait(motion):
+    stepping = footfalls(motion.dynamic)
+    for spans in spells_of_gait(motion, stepping):
         while len(spans):
             still = stilled(motion, spans)
             found = apart_from(_cycles_in(replace(search, motion=still), spans), spans / RATE_HZ)
-            if not (movements := sort_movements(found, search.min_size)).exercise:
+            if not (movements := sort_movements(found, search.min_size, stepping)).exercise:
                 break
             if (exercising := _holding_repetitions(signals, spans, movements)).any():
                 spans = spans[~exercising]
@@ -67,7 +68,7 @@ def _without_gait(search: Search) -> tuple[Motion, Sorted]:
             if not outweighs(movements.exercise, gait):
                 break
             return still, movements._replace(walking=movements.walking + gait)
-    return motion, sort_movements(_cycles_in(search, np.empty((0, 2))), search.min_size)
+    return motion, sort_movements(_cycles_in(search, np.empty((0, 2))), search.min_size, stepping)
 
 
 def _holding_repetitions(signals: Array, spans: Array, movements: Sorted) -> Array:

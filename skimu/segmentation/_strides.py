@@ -12,6 +12,7 @@ from .._utils.spans import GAIT_EVENTS
 from .._utils.typing import Array
 from ..core import Recording, Segmenter, warn
 from . import _contacts, _gait, _trunk
+from ._frozen import warn_if_frozen
 
 _QUANTITY = {"shank": "gyr", "trunk": "acc"}
 _ABOVE_THE_HIPS = {"trunk", "torso", "chest", "sternum", "upper"}
@@ -109,13 +110,17 @@ class StrideSegmenter(Segmenter):
                 f"{sensor!r} is read by the rule for the {location}, which its name says it is not "
                 "on, so contacts may be mistimed. Change location, or rename the sensor."
             )
+        warn_if_frozen(recording, {sensor, other_side(sensor)}, "contacts")
         found = dict.fromkeys(GAIT_EVENTS, np.empty(0))
         if recording.duration_s > 0.5:
             find = self._of_shanks if location == "shank" else self._of_trunk
             found |= {name: at / _contacts.RATE_HZ for name, at in find(recording, sensor).items()}
         steps_each = 1 if location == "shank" else 2
         strides = _contacts.strides_between(found["contacts"], steps_each, found["left_contacts"])
-        for doubt in filter(None, [_gait.not_gait(strides), _gait.out_of_step(found, strides)]):
+        no_gait = _gait.too_slow(strides)
+        if location == "trunk" and not no_gait:
+            no_gait = _gait.bending(recording.vectors(sensor, "acc").T, recording.rate_hz, strides)
+        for doubt in filter(None, [no_gait, _gait.out_of_step(found, strides)]):
             warn(doubt)
         return {"reps": strides, **found}
 
@@ -146,6 +151,11 @@ class StrideSegmenter(Segmenter):
             warn(
                 "The steps are between a fast walk and a slow run, so contacts may be a tenth of a "
                 "second out. Say which with gait=."
+            )
+        if steps.contrary > 0.8:
+            warn(
+                f"The steps do not look like {self.gait}, so contacts may be mistimed or missed. "
+                "Check gait=, or leave it at 'auto'."
             )
         found = {"contacts": steps.contacts, "toe_offs": steps.toe_offs}
         if not _ABOVE_THE_HIPS & set(sensor.lower().split("_")):  # the chest twists against them

@@ -28,6 +28,7 @@ class Steps(NamedTuple):
     feet: Array  # of each contact: 1 for right, -1 for left, and 0 if it cannot be told
     toe_feet: Array  # of each toe-off
     unsure: float = 0.0  # the share of steps that are between walking and running
+    contrary: float = 0.0  # the share that are clearly not of the gait that was given
 
 
 class _Loads(NamedTuple):
@@ -37,6 +38,7 @@ class _Loads(NamedTuple):
     lengths: Array  # of each step
     running: Array  # the evidence for it in each step, about ±1 where it is clear
     forward: Array  # (3,)
+    seeming: Array  # the same evidence, whatever gait was given
 
 
 def _loads(acc: Array, gait: str, gyr: Array | None = None) -> _Loads | None:
@@ -66,9 +68,8 @@ def _loads(acc: Array, gait: str, gyr: Array | None = None) -> _Loads | None:
     braking = -np.gradient(smooth(forward @ level, 2.5, RATE_HZ, 4)) * RATE_HZ * _BRAKING_S
     if len(peaks := _steps_in(load + (1 - brisk) * (running < 0) * braking)) < 3:
         return None
-    return _Loads(
-        up, vertical, peaks, _lengths(peaks), _running(peaks, vigour, suddenness, gait), forward
-    )
+    running, seeming = (_running(peaks, vigour, suddenness, own) for own in (gait, "auto"))
+    return _Loads(up, vertical, peaks, _lengths(peaks), running, forward, seeming)
 
 
 def _steps_in(load: Array) -> Array:
@@ -123,6 +124,7 @@ def trunk_steps(acc: Array, gyr: Array | None, gait: str) -> Steps:
         feet[landed][first],
         toe_feet[left][own],
         float(np.mean(np.abs(loads.running) < 0.35)),
+        float(np.mean(loads.seeming * np.sign(loads.running) < -1)),
     )
 
 

@@ -18,8 +18,8 @@ def test_what_is_left_out_is_reported():
         assert len(reps_of(waves((3, 5, 80, 0), (1, 3, 60, 1), (3, 5, 80, 0)))) == 10
     with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s is counted, though"):
         assert len(reps_of(waves((3, 5, 80, 0), (3, 1, 80, 1), (3, 5, 80, 0)))) == 11
-    with pytest.warns(DataWarning, match="12 quick, regular movements from 29 to 41 s"):
-        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 12, 60, 1)))) == 6
+    with pytest.warns(DataWarning, match="5 quick, regular movements from 29 to 34 s"):
+        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 5, 60, 1)))) == 6
     with pytest.warns(DataWarning, match="half a repetition"):
         assert len(reps_of(waves((4, 1, 80, 0)).crop(0, 2.9))) == 1
 
@@ -30,7 +30,7 @@ def test_a_set_that_goes_on_in_another_way():
 
 
 def test_steps_that_are_counted():
-    with pytest.warns(DataWarning, match="12 movements from 29 to 3[67] s .* as quick as steps"):
+    with pytest.warns(DataWarning, match="12 movements from 29 to 3[67] s .* as quick as walking"):
         assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (0.6, 12, 80, 0)))) == 18
 
 
@@ -43,7 +43,7 @@ def test_a_sensor_that_freezes_but_not_one_without_noise():
     recording, _ = session(squats([2.5] * 8), sensors=["right_thigh"])
     data, half = recording.data.copy(), recording.n_samples // 2
     data[half:] = data[half]
-    with pytest.warns(DataWarning, match=r"right_thigh_acc stops changing from 11\.\d to 2"):
+    with pytest.warns(DataWarning, match=r"right_thigh_acc.* stop changing from 11\.\d to 2"):
         assert len(reps_of(recording.replace(data))) == 4
     assert len(reps_of(waves((3, 4, 80, 0), (10, 1, 0, 0), (3, 4, 80, 0)))) == 8
 
@@ -99,3 +99,48 @@ def test_what_is_not_gait_or_not_a_trunk():
         StrideSegmenter().transform(run)
     with pytest.warns(DataWarning, match="its name says it is not on"):
         StrideSegmenter("lumbar").transform(run)
+
+
+def test_a_hint_drops_no_clear_repetition():
+    for recording in load("squat_technique").query("label == 'partial'")["recording"][:4]:
+        with pytest.warns(DataWarning, match="10 repetitions were found, where 8"):
+            assert len(reps_of(recording, expected_count=8)) == 10
+
+
+@pytest.mark.parametrize(("done", "given"), [("walking", "running"), ("running", "walking")])
+def test_the_wrong_gait(done, given):
+    runs = make_running(1, gait=done, random_state=0).sets
+    with pytest.warns(DataWarning) as caught:
+        StrideSegmenter(location="trunk", gait=given).transform(runs)
+    assert f"do not look like {given}" in str(caught[0].message)
+
+
+def test_a_shank_that_freezes():
+    run = make_running(1, random_state=0).sets["recording"][0]
+    data, left = run.data.copy(), np.char.startswith(run.channels, "left")
+    data[len(data) // 2 :, left] = 0
+    with pytest.warns(DataWarning, match="left_shank_gyr stop changing from 5.0"):
+        StrideSegmenter().transform(run.replace(data))
+
+
+def test_real_squats_are_no_strides():
+    squats = load("squat_technique").query("label == 'excessive_lean'")
+    with pytest.warns(DataWarning) as caught:
+        StrideSegmenter(location="trunk").transform(squats)
+    assert any("The trunk bends" in str(one.message) for one in caught)
+
+
+@pytest.mark.parametrize("location", ["trunk", "shank"])
+def test_a_walk_lowers_the_flight_time_of_a_run(location):
+    walk, run = (
+        make_running(1, gait=gait, duration_s=30, rate_hz=100, mounting_deg=0, random_state=0).sets[
+            "recording"
+        ][0]
+        for gait in ("walking", "running")
+    )
+    strides = StrideSegmenter(location=location).transform(
+        [run, run.replace(np.vstack([walk.data, run.data]))]
+    )
+    alone, mixed = StrideFeatures().fit_transform(strides)["flight_time_s"]
+    share = len(strides["reps"][0]) / len(strides["reps"][1])
+    assert mixed == pytest.approx(share * alone, rel=0.2)

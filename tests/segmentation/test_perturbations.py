@@ -47,4 +47,9 @@ def test_a_quick_set_of_the_same_movement_is_no_walk(quick_s, rest_s):
     arm = waves((3, 6, 80, 0), (rest_s, 1, 0, 0), (quick_s, 12, 70, 0))
     angle = np.arctan2(-arm.get("acc_y"), arm.get("acc_z"))[:, None]
     assert len(reps_of(arm)) == 18
-    assert len(reps_of(Recording(angle, channels=["elbow_angle"], rate_hz=50))) == 18
+    assert count(Recording(angle, channels=["elbow_angle"], rate_hz=50))[0] == 18
+
+
+@pytest.mark.parametrize("second", [(1.1, 10, 30, 1), (3, 10, 7, 1)], ids=["quick", "small"])
+def test_another_exercise_is_counted_too(second):
+    assert len(reps_of(waves((3, 8, 110, 0), (20, 1, 0, 0), second))) == 18
