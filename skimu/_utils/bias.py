@@ -69,10 +69,11 @@ def find_bias(
 
 
 @kernel
-def without_bias(values: Array, lost: Array, dt: float, state: Array) -> Array:
+def without_bias(values: Array, lost: Array, dt: float, state: Array, guess: Array) -> Array:
     """The causal form, for a gyroscope's three rows and perhaps an accelerometer's three after.
 
     `state` starts as 18 zeros: the bias, the seconds steady, rested and seen, and two means.
+    The (3, n) `guess` stands in until a stillness shows the bias.
     """
     out, n = values.copy(), len(values)
     bias, quick, slow = state[:3], state[6:12], state[12:]
@@ -93,7 +94,39 @@ def without_bias(values: Array, lost: Array, dt: float, state: Array) -> Array:
             for i in range(3):
                 bias[i] += min(dt / min(state[4], 3.0), 1.0) * (slow[i] - bias[i])
         for i in range(3):
-            out[i, t] -= bias[i]
+            out[i, t] -= bias[i] if state[4] else guess[i, t]
+    return out
+
+
+@kernel
+def bias_in_lulls(values: Array, lost: Array, dt: float, state: Array) -> Array:
+    """Return the (3, n) bias as the calmest moments so far show it, for a start from standing.
+
+    A standing person sways too much for a clear stillness, but a large bias stands out even so.
+    `values` are a gyroscope's rows and an accelerometer's. `state` starts as 18 zeros: their means
+    and variances, the seconds seen, and the weighted sums of 1, the unrest and the readings.
+    """
+    out, means, variances = np.zeros((3, values.shape[1])), state[:6], state[6:12]
+    for t in range(values.shape[1]):
+        state[12] += dt
+        gain = min(dt / min(state[12], 0.2), 1.0)
+        for i in range(6):
+            step = values[i, t] - means[i]
+            means[i] += gain * step
+            variances[i] = (1 - gain) * (variances[i] + gain * step * step)
+        busy = np.sqrt(variances[:3].sum()) + 0.1 * np.sqrt(variances[3:].sum())
+        known = state[12] > 0.2 and not lost[t]  # a few samples cannot show that it is calm
+        if known and means[0] ** 2 + means[1] ** 2 + means[2] ** 2 < LARGEST**2:
+            weight = 1 / (0.005 + busy) ** 4
+            state[13] += weight
+            state[14] += weight * busy
+            for i in range(3):
+                state[15 + i] += weight * means[i]
+        if state[13]:
+            error = 0.01 * state[13] + 1.5 * state[14]
+            clarity = (state[15] ** 2 + state[16] ** 2 + state[17] ** 2) / error**2
+            for i in range(3):
+                out[i, t] = state[15 + i] / state[13] * clarity**2 / (clarity**2 + _CLEAR**2)
     return out
 
 

@@ -150,7 +150,7 @@ def pelvis_axis(legs: list[tuple[Leg, Vectors, Vectors]], stepping: bool) -> Arr
     shared = [
         agreement(leg, ups, lefts | {"pelvis": own}, _TO_HIP)
         for leg, ups, lefts in legs
-        if "thigh" in lefts
+        if "thigh" in lefts and track.force is not None and leg["thigh"].force is not None
     ]
     tilts = sizes[-1] > 0 and np.ptp(lean) >= LEAST_TILT
     if not tilts and not (stepping and shared):

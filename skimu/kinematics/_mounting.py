@@ -18,6 +18,9 @@ from ._track import Leg, Track, cross
 
 BySensor = dict[str, Array]
 
+_SEATED, _UPRIGHT = np.radians(45), np.radians(12)
+_SAME_AXIS = np.cos(np.radians(30))  # a stance or a fault turns an axis by less
+
 
 @dataclass
 class Body:
@@ -128,10 +131,11 @@ class Body:
 
 def find_mountings(unknown: list[str], body: Body, calibration: Body | None = None) -> BySensor:
     """Return the matrix from sensor to segment of each of the `unknown` sensors."""
-    ups, lefts = {}, {}
+    ups, lefts, moved = {}, {}, []
     if calibration is not None:
         ups = calibration.ups()
         lefts = calibration.lefts(ups) if calibration.bends(ups) else {}
+        moved = _moved_since(body, ups, lefts)
         if calibration.standing.kind != "still":
             warn("The calibration recording is not still. Begin it with the person standing still.")
     if not all(sensor in ups for sensor in body.tracks):
@@ -145,6 +149,11 @@ def find_mountings(unknown: list[str], body: Body, calibration: Body | None = No
         warn(
             "The person seems to sit or crouch in the calibration recording, so the angles would "
             "be inverted. Give one of them standing."
+        )
+    elif moved:
+        warn(
+            f"The sensors seem to have moved since the calibration recording ({', '.join(moved)}), "
+            "so the angles may be far out. Record a new calibration, or leave it out."
         )
     swapped = body.check_order(ups)
     if not all(sensor in lefts for sensor in unknown):
@@ -165,10 +174,36 @@ def find_mountings(unknown: list[str], body: Body, calibration: Body | None = No
 
 
 def _only_the_shank_swings(body: Body, leg: dict[str, str], ups: BySensor) -> bool:
-    if not {"thigh", "shank"} <= {*leg} or is_stepping(body.tracks_of(leg)):
+    if not {"thigh", "shank"} <= {*leg}:
         return False
     thigh, shank = (body.tracks[leg[s]].tilt_from(ups[leg[s]]).max() for s in ("thigh", "shank"))
+    if thigh > np.radians(15) and is_stepping(body.tracks_of(leg)):
+        return False
     return bool(shank > max(2 * thigh, np.radians(30)))
+
+
+def _moved_since(body: Body, ups: BySensor, lefts: BySensor) -> list[str]:
+    """Return the sensors that do not sit as they did in a calibration, which gave these axes."""
+    thigh = body.legs[0].get("thigh")
+    if thigh not in ups or body.standing.kind != "still":
+        return []
+    own = {s: track.up_at(body.standing.samples) for s, track in body.tracks.items() if s in ups}
+    nearest = {s: body.tracks[s].tilt_from(ups[s]).min() for s in own}
+    swing = body.tracks[thigh].tilt_from(own[thigh]).max()
+    if (
+        nearest[thigh] > _SEATED
+        and swing < _SEATED
+        and not is_stepping(body.tracks_of(body.legs[0]))
+    ):
+        return []
+    axes = body.lefts(own) if lefts and swing > _SEATED and len(own) == len(body.tracks) else {}
+    return [
+        s
+        for s in own
+        if nearest[s] > _UPRIGHT
+        or own[s] @ ups[s] < _SAME_AXIS
+        or (s in axes and s in lefts and axes[s] @ lefts[s] < _SAME_AXIS)
+    ]
 
 
 def _swapped(leg: Leg, ups: dict[str, Array]) -> list[tuple[str, str]]:

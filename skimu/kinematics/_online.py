@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._utils.bias import bias_in_lulls
 from .._utils.fusion import ups_of
 from .._utils.jit import kernel
 from .._utils.quaternions import about_z, column, conjugate, multiply, normalized, put, rotate, turn
@@ -25,7 +26,8 @@ class AligningPoser(Poser):
         self._fusion.standing = True
         self._usual = float(USUAL_LEAN[segment])
         self._standing = np.array([0, 0, 0, float(math.ceil(STANDING_S * rate_hz))])
-        self._path = np.zeros(7)
+        self._path, self._lulls = np.zeros(7), np.zeros(18)
+        self.found_bias: Array | None = None  # by a look back at the opening
 
     def stand(self, calibration: Recording) -> None:
         """Take up from a recording of standing, and not from the start of the stream."""
@@ -34,6 +36,18 @@ class AligningPoser(Poser):
             poser = Poser(source, calibration.rate_hz)
             ups = ups_of(poser.push(calibration.get(source.channels).T, True))
             self._standing[:] = *np.median(ups, axis=1), 0
+        if source.kind == self.source.kind == "inertial":
+            values = np.array(calibration.get(source.channels).T, order="C")
+            lost = np.zeros(values.shape[1], dtype=bool)
+            bias_in_lulls(values, lost, 1 / calibration.rate_hz, self._lulls)
+            self._lulls[:13] = 0
+
+    def _likely_bias(self, values: Array, lost: Array) -> Array:
+        if self.found_bias is not None:
+            return self.found_bias[:, None].repeat(values.shape[1], axis=1)
+        if self.source.kind == "gyr":  # which cannot tell a bias from a slow turn
+            return super()._likely_bias(values, lost)
+        return bias_in_lulls(values, lost, 1 / self.rate_hz, self._lulls)
 
     def push(self, values: Array, whole: bool, lost: Array | None = None) -> Array:
         if self.source.kind == "gyr":

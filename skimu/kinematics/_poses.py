@@ -29,14 +29,24 @@ class Poser:
     def __post_init__(self) -> None:
         self._fusion, self._bias = Fusion(self.rate_hz), np.zeros(18)
 
+    @property
+    def rested(self) -> bool:
+        """Whether a stream has had a stillness to measure the bias in."""
+        return bool(self._bias[4])
+
     def unbiased(self, values: Array, whole: bool, lost: Array | None) -> Array:
         """Take from the gyroscope what it reads at rest."""
         if not whole:
             lost = np.zeros(values.shape[1], dtype=bool) if lost is None else lost
-            return without_bias(np.array(values, order="C"), lost, 1 / self.rate_hz, self._bias)
+            values = np.array(values, order="C")
+            guess = self._likely_bias(values, lost)
+            return without_bias(values, lost, 1 / self.rate_hz, self._bias, guess)
         acc = values[3:] if len(values) > 3 else None
         bias = find_bias(values[:3], acc, self.rate_hz, lost, moving=False).value
         return values - np.r_[bias, 0, 0, 0][: len(values), None]
+
+    def _likely_bias(self, values: Array, lost: Array) -> Array:
+        return np.zeros((3, values.shape[1]))
 
     def push(self, values: Array, whole: bool, lost: Array | None = None) -> Array:
         """`whole` says that this is all there is, so later samples may correct earlier ones."""

@@ -16,6 +16,7 @@ from ..core import Recording
 from ._poses import Poser, rates_of
 
 SLOW_HZ = 2.0  # what a limb does is below it, and the ringing of soft tissue above
+_LENGTH_M = 0.3
 
 
 @dataclass
@@ -78,9 +79,12 @@ class Track:
     @cached_property
     def jolt(self) -> Array:
         """The quick acceleration nearby, in m/s²: large in steps and landings."""
-        if self.force is None:
-            return 0 * self.gyr[0]
-        return moving_std(self.force - self.slow_force, max(2, round(self.rate_hz / 2)))
+        width = max(2, round(self.rate_hz / 2))
+        if self.force is not None:
+            return moving_std(self.force - self.slow_force, width)
+        # Without an accelerometer, take that of a point a segment's length from the pivot.
+        quick = self.gyr - self.slow_gyr
+        return _LENGTH_M * self.rate_hz * moving_std(np.diff(quick, prepend=quick[:, :1]), width)
 
     def curve(self, signals: Array) -> Array:
         """Return the second derivative, as slow as `slow_force`."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._utils.accelerometer import corrected, find_correction
+from .._utils.bias import bias_of
 from .._utils.channels import GRAVITY, axes_of
 from .._utils.messages import collect_warnings
 from .._utils.spans import gaps_of
@@ -15,13 +16,15 @@ from ._online import AligningPoser
 
 _LOOKS_S = (4.0, 8.0, 20.0)
 _BLEND_S = 2.0
+_LEAST_BIAS = 0.035  # rad/s; a few seconds of movement cannot show less
 
 
 class WatchedModel:
     """While it aligns, it looks back at the stream's opening a few times.
 
-    That shows whether the person began by standing, and any offset of the accelerometers. The
-    opening is then run again without the offset, and the angles go over to the new ones gradually.
+    That shows whether the person began by standing, any offset of the accelerometers, and
+    the gyroscopes' bias. The opening is then run again without those, and the angles go over to the
+    new ones gradually.
     """
 
     def __init__(
@@ -36,6 +39,7 @@ class WatchedModel:
         self._legs, self._channels, self._calibration = legs, channels, calibration
         self.rate_hz, self.aligns, self._calibrate = rate_hz, align, calibrate
         self._offsets: dict[str, tuple[Array, Array]] = {}
+        self._biases: dict[str, Array] = {}
         self.model = self._new_model()
         self.inputs, self.outputs = self.model.inputs, self.model.outputs
         self._anatomy, self._jump = Anatomy(self.outputs), np.zeros((len(self.outputs), 1))
@@ -59,7 +63,10 @@ class WatchedModel:
             self._calibration,
         )
         for sensor, poser in model.posers.items():
-            if calibration is not None and isinstance(poser, AligningPoser):
+            if not isinstance(poser, AligningPoser):
+                continue
+            poser.found_bias = self._biases.get(sensor)
+            if calibration is not None:
                 fit = self._offsets.get(sensor)
                 poser.stand(corrected(calibration, sensor, "acc", *fit) if fit else calibration)
         return model
@@ -100,8 +107,15 @@ class WatchedModel:
         inertial = [s for s, own in self.model.posers.items() if own.source.kind == "inertial"]
         wanted = inertial if self._calibrate else []
         fits = {s: fit for s in wanted if (fit := find_correction(recording, s, tolerance=0.5))}
-        if fits:
+        # One squat is too little to tell a bias from an offset.
+        biases = {
+            s: bias_of(recording, s).value
+            for s in inertial
+            if len(self._looks) < 2 and not self.model.posers[s].rested
+        }
+        if fits or biases:
             self._offsets |= fits
+            self._biases |= {s: b * (b @ b > _LEAST_BIAS**2) for s, b in biases.items()}
             self.model = self._new_model()
             self._jump, self._jumped = latest - self._run(opening)[:, -1:], self._seen
         for sensor in inertial:
@@ -123,5 +137,7 @@ class WatchedModel:
         leg = next(iter(self._legs.values()))
         if "thigh" not in leg or any(source.kind != "inertial" for source in leg.values()):
             return False
-        body = Body.of(opening, {(s, None): source.sensor for s, source in leg.items()}, {})
+        body = Body.of(
+            opening, {(s, None): source.sensor for s, source in leg.items()}, self._biases
+        )
         return body.stands_taller_than({s: own.up[:, 0] for s, own in body.tracks.items()})

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
@@ -133,7 +134,8 @@ def _steps_among(marks: Array, angles: bool) -> str | None:
     """Strides differ from a quick set by their footfalls, which angles do not show."""
     slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
     lengths = marks[:, 2] - marks[:, 0]
-    quick = lengths < min(slowest, np.sort(lengths)[-4] / times)
+    slower = sliding_window_view(lengths, 4).min(axis=1).max()  # of four in a row
+    quick = lengths < min(slowest, slower / times)
     if quick.sum() < 4:
         return None
     return (
