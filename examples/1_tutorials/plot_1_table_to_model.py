@@ -23,9 +23,11 @@ from skimu.studies import movement_pipeline
 # The table
 # ---------
 # We simulate six people who each do three sets of five squats: one done well, one bent over and
-# one too shallow. They wear a sensor on the lower back and one on the right thigh. With your
-# own data, replace this cell with ``long = pd.read_csv("my_study.csv")``, and put your own
-# columns, labels and people in the cells that follow.
+# one too shallow. They wear a sensor on the lower back and one on the right thigh. Each
+# measures acceleration (``acc``) and the speed of turning (``gyr``) along its own three axes.
+#
+# With your own data, replace this cell with ``long = pd.read_csv("my_study.csv")``, and put your
+# own columns, labels and people in the cells that follow.
 labels = ["acceptable", "bent_over", "partial"]
 simulated = make_squats(
     6, n_sets=3, labels=labels, sensors=["lumbar", "right_thigh"], random_state=0
@@ -47,8 +49,10 @@ long[["subject", "set", "label", "time_s", "lumbar_acc_x", "right_thigh_gyr_y"]]
 #
 # These columns have skimu's own names, so they are known to be in m/s² and rad/s. For names
 # such as ``ax`` and ``gx``, add ``sensor="right_thigh"`` and ``units={"acc": "g", "gyr":
-# "deg/s"}``. With no time column, add ``rate_hz``. If anything is missing, the error says what
-# to give.
+# "deg/s"}``. If the names tell several sensors apart, say where each was, as in
+# ``sensor={"back": "lumbar", "leg": "right_thigh"}``. With no time column, add ``rate_hz``. If
+# anything is missing, the error says what to give. A set in which the clock starts again is split
+# into several rows, which a column ``part`` numbers.
 #
 # Later steps need a column ``subject``. One named participant, person, patient, athlete or user
 # is copied to it; give any other that name. They also need the labels, which are in ``label``
@@ -64,6 +68,7 @@ sets.head(4)
 # ------------------------
 # We want a verdict on each squat, so we cut the sets. :class:`~skimu.RepSegmenter` needs no
 # settings. Every later number rests on these cuts, so look at some of them before you go on.
+# Plot the axis that swings most, which depends on how your sensor was worn.
 cut = RepSegmenter().transform(sets)
 display = RepetitionDisplay.from_recording(
     cut["recording"][0], cut["reps"][0], channels="right_thigh_gyr_y"
@@ -121,8 +126,8 @@ reasons[["rep", "prediction", "feature", "value", "typical"]].round(1)
 
 # %%
 # The model catches most of these squats, though not all. Where it says bent over, its reason is
-# how far the lower back swung, which is where a coach would look too. Its two misses rest on
-# measures that have little to do with leaning: how hard the back was pushed along its length,
+# usually how far the lower back swung, which is where a coach would look too. Its two misses rest
+# on measures that have little to do with leaning: how hard the back was pushed along its length,
 # and how fast the thigh turned. A reason describes the model, so a poor one is a sign to doubt
 # the verdict. :doc:`/features` explains the names.
 #
