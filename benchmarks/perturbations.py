@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from skimu import RepSegmenter
 
-from .data import load
+from .data import load, squat_sets
 
 SETS = ("squat_technique", "curl_exertion", "rehab_exercises", "wrist_counts")
 COLUMNS = ["data", "row", "change", "before", "after", "warned"]
@@ -144,8 +144,8 @@ def count(recording):
 
 
 def outcomes(name, changes=CHANGES, seed=0):
-    rows = []
-    for i, recording in enumerate(map(inertial, load(name)["recording"])):
+    rows, sets = [], squat_sets() if name == "squat_technique" else load(name)
+    for i, recording in enumerate(map(inertial, sets["recording"])):
         before = count(recording)[0]
         for what, change in changes.items():
             if (changed := change(recording, np.random.default_rng([seed, i]))) is not None:
