@@ -115,7 +115,7 @@ class WatchedModel:
         }
         if fits or biases:
             self._offsets |= fits
-            self._biases |= {s: b * (b @ b > _LEAST_BIAS**2) for s, b in biases.items()}
+            self._biases |= {s: _believed(b, self._biases.get(s)) for s, b in biases.items()}
             self.model = self._new_model()
             self._jump, self._jumped = latest - self._run(opening)[:, -1:], self._seen
         for sensor in inertial:
@@ -141,3 +141,11 @@ class WatchedModel:
             opening, {(s, None): source.sensor for s, source in leg.items()}, self._biases
         )
         return body.stands_taller_than({s: own.up[:, 0] for s, own in body.tracks.items()})
+
+
+def _believed(bias: Array, earlier: Array | None) -> Array:
+    """A bias is constant, so one that has suddenly grown comes from samples that were cut out."""
+    size = np.linalg.norm(bias)
+    if earlier is not None and size > np.linalg.norm(earlier) + 2 * _LEAST_BIAS:
+        return earlier
+    return bias * (size > _LEAST_BIAS)
