@@ -136,7 +136,8 @@ def _steps_among(marks: Array, angles: bool) -> str | None:
     lengths = marks[:, 2] - marks[:, 0]
     slower = sliding_window_view(lengths, 4).min(axis=1).max()  # of four in a row
     quick = lengths < min(slowest, slower / times)
-    if quick.sum() < 4:
+    # A set that slows as the person tires has no such break between the quick and the rest.
+    if quick.sum() < 4 or np.median(lengths[~quick]) < times * np.median(lengths[quick]):
         return None
     return (
         f"{quick.sum()} movements from {marks[quick][0, 0]:.0f} to {marks[quick][-1, 2]:.0f} s are "

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from benchmarks.data import load, squat_sets
-from benchmarks.perturbations import CHANGES, count, inertial
-from skimu import OrientationFusion, Recording
+from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial
+from skimu import OrientationFusion, Recording, Resample
 
-from ..sessions import gait, reps_of, session, squats, waves
+from ..sessions import gait, remount, reps_of, session, squats, waves
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +24,32 @@ def test_real_counts_survive(sets, name):
     changed = [(CHANGES[name](recording, rng), n) for recording, n in sets]
     found, wanted = zip(*[(count(one)[0], n) for one, n in changed if one is not None], strict=True)
     assert found == wanted
+
+
+WITHOUT_A_DOUBT = {
+    "rate": lambda r: Resample(17).transform(r),
+    "quick": lambda r: at_tempo(r, None, 1.4),
+    "slow": lambda r: at_tempo(r, None, 0.65),
+    "mounting": lambda r: remount(r, 1),
+    "noise": lambda r: CHANGES["noise"](r, np.random.default_rng(0)),
+    "bias": lambda r: r.replace(r.data + by_quantity(r, 0, 0.15)),
+    "clipping": lambda r: r.replace(r.data.clip(*np.outer([-1, 1], by_quantity(r, 10, 1.5)))),
+    "no gyroscope": lambda r: r.select("*_acc_*"),
+    "a sensor less": lambda r: r.select([f"{name}_*" for name in r.sensors[1:] or r.sensors]),
+    "rest": lambda r: r.replace(np.vstack([[r.data[0] * by_quantity(r, 1, 0)] * 900, r.data])),
+}
+
+
+@pytest.mark.parametrize("name", WITHOUT_A_DOUBT)
+def test_real_counts_survive_with_no_warning(sets, name):
+    assert [len(reps_of(WITHOUT_A_DOUBT[name](one))) for one, _ in sets] == [n for _, n in sets]
+
+
+def test_real_squats_keep_their_count_when_remounted_resampled_and_rested():
+    for seed, recording in enumerate(squat_sets()["recording"][::4]):
+        frame = remount(recording, seed).to_frame()
+        rested = pd.concat([frame.iloc[[0] * 2000], frame, frame.iloc[[-1] * 900]])
+        assert len(reps_of(Resample(12).transform(Recording(rested, rate_hz=110)))) == 10
 
 
 @pytest.mark.parametrize("kept", ["*_acc_*", "*_gyr_*", "*_quat_*", "lumbar_acc_*"])
