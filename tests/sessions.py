@@ -101,6 +101,7 @@ AWKWARD = {
     "two tempos": lambda: [squats([4] * 5 + [1.7] * 6)],
     "holds": lambda: [squats([2.5] * 6, hold=4)],
     "long holds": lambda: [squats([2.5] * 4, hold=15, pause=3)],
+    "a last hold": lambda: [squats([2.5] * 4, rest=0.1), squats([2.5], hold=12, rest=0.1)],
     "pauses": lambda: [squats([2.5] * 6, pause=4)],
     "small among large": lambda: [squats([2.5] * 8, depths=[1, 1, 0.3, 1, 0.35, 0.3, 1, 0.4])],
     "one": lambda: [squats([3], rest=4)],

@@ -38,6 +38,11 @@ class Motion(NamedTuple):
     dynamic: Array  # (m, n) acceleration along gravity
     n_first: int  # rows that show where the body is; any others are turning, which may drift
 
+    @property
+    def only_angles(self) -> bool:
+        """Whether there is no acceleration to show footfalls."""
+        return not self.dynamic.any()
+
 
 def motion_sources(
     recording: Recording, channel: str | None, with_gyroscopes: bool = True
@@ -167,12 +172,15 @@ def bouts(signals: Array) -> list[Array]:
     n, margin = signals.shape[1], int(RATE_HZ)
     moving = runs(spread(signals) > _STILL)
     found: list[list[Array]] = []
-    last_stop, last_step = 0, np.zeros(len(signals))
+    last_stop, last_step, last_long = 0, np.zeros(len(signals)), False
     for start, stop in moving:
         step = signals[:, stop - 1] - signals[:, start]
         far = np.linalg.norm(step)
-        step *= stop - start < 8 * RATE_HZ and far > 0.5 * np.ptp(signals[:, start:stop], 1).max()
-        undoes = -step @ last_step > 0.3 * (step @ step + last_step @ last_step)
+        step *= far > 0.5 * np.ptp(signals[:, start:stop], 1).max()
+        # Whole sets may undo each other by chance, so they must do it closely.
+        long = stop - start >= 8 * RATE_HZ
+        share = 0.49 if long or last_long else 0.3
+        undoes = -step @ last_step > share * (step @ step + last_step @ last_step)
         if not found or (start - last_stop > 8 * RATE_HZ and not undoes):
             found.append([])
         found[-1].append(
@@ -180,5 +188,5 @@ def bouts(signals: Array) -> list[Array]:
                 max(start - margin, last_stop + margin if found[-1] else 0), min(stop + margin, n)
             )
         )
-        last_stop, last_step = stop, step
+        last_stop, last_step, last_long = stop, step, long
     return [np.concatenate(pieces) for pieces in found]

@@ -54,6 +54,22 @@ def likeness_by_lag(x: Array, each: int, rate_hz: float = RATE_HZ) -> Array:
     return 2 * fft.irfft(power, size)[:, :longest] / np.maximum(overlap, 1e-12)
 
 
+def recurrence(x: Array, longest: float) -> tuple[float, float]:
+    """Return how well the signals come again within so many samples, and after how many seconds.
+
+    They must first have become unlike themselves, which a drift never does.
+    """
+    likeness = likeness_by_lag(_tame(x - x.mean(axis=1, keepdims=True)), len(x))[
+        0, : int(longest) + 1
+    ]
+    likeness = likeness * (np.minimum.accumulate(likeness) < 0)
+    best = float(likeness.max(initial=0))
+    lag = int(np.argmax(likeness >= 0.7 * best)) if best else 0
+    while 0 < lag < len(likeness) - 1 and likeness[lag + 1] > likeness[lag]:
+        lag += 1
+    return best, lag / RATE_HZ
+
+
 def _tame(x: Array) -> Array:
     """Limit rare large swings, such as racking a bar, which would outweigh a whole set."""
     size = np.sqrt((x * x).sum(axis=0))

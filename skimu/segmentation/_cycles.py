@@ -29,7 +29,7 @@ class Cycles:
     path: Array  # from its ends to its turning point, in those signals
     size: float  # its excursion, in m/s²
     period_s: float
-    smooth: bool = False  # accelerometers show a turning, and no footfalls
+    unlike_gait: bool = False  # it lacks footfalls, or some other mark of walking
 
     def only(self, keep: Array) -> "Cycles":
         return replace(self, marks=self.marks[keep], confidence=self.confidence[keep])
@@ -116,7 +116,7 @@ def find_cycles(
     if not readings:
         return None
     smooth = tilting and np.ptp(stretch.dynamic, axis=1).max() > 0
-    return replace(max(readings, key=lambda reading: reading[0])[1], smooth=smooth)
+    return replace(max(readings, key=lambda reading: reading[0])[1], unlike_gait=smooth)
 
 
 def _read(

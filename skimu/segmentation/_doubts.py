@@ -1,104 +1,101 @@
-"""Check a count against the movement that it leaves out. Marks are in seconds."""
+"""Check a count, and say what is most doubtful in it. Marks are in seconds."""
 
-from itertools import pairwise
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
-from .._utils.period import LONGEST_S, SHORTEST_S, likeness_by_lag, swinging
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
 from ._reading import SLOWEST_STRIDE_S
+from ._uncounted import (
+    CURE,
+    another_set,
+    barely_moves,
+    extent,
+    goes_on,
+    hole,
+    left_out,
+    repeats_faintly,
+    restless,
+    taken_for_gait,
+)
 
-_CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
-_WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
 _MOST_TRAVEL = 12.0  # times its own extent; out and back is 2
-_FAINTEST = 0.1  # m/s² of spread; breathing gives less
-_SLOWEST_STEP_S = 0.8
-_LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
+_SLOWEST_STEP_S, _DAWDLING_STRIDE_S = 0.8, 2.0
+_REST_S = 8.0
 
 
 def doubt_about(
     signals: Array, marks: Array, confidence: Array, movements: Sorted, angles: bool
 ) -> tuple[str | None, bool]:
-    """Return the gravest doubt, and whether it touches every repetition.
+    """Return the gravest doubt and any set that is left out, and whether all marks are in doubt.
 
     `angles` says that the signals are angles, and so show no footfalls.
     """
     if len(marks) == 0:
-        return _too_faint(signals), False
+        faint = f"No repetition is counted, though a faint movement repeats. {CURE}"
+        return faint if repeats_faintly(signals) else None, False
+    doubt, of_all = _gravest(signals, marks, confidence, movements, angles)
+    missed = taken_for_gait(movements) or another_set(signals, marks, movements)
+    return " ".join(filter(None, [missed, doubt])) or None, of_all
+
+
+def _gravest(
+    signals: Array, marks: Array, confidence: Array, movements: Sorted, angles: bool
+) -> tuple[str | None, bool]:
     size = max(cycles.size for cycles in movements.exercise)
-    for cycles in movements.walking + movements.other:
-        swing = np.linalg.norm(
-            cycles.path.reshape(-1, 1 if len(cycles.path) % 3 else 3), axis=1
-        ).min()
-        walking = (
-            any(cycles is one for one in movements.walking)
-            and not cycles.smooth
-            and swing < _WIDER_THAN_A_STRIDE
-        )
-        if regular(cycles) and not walking and cycles.size > 0.1 * size:
-            start, stop = cycles.marks[0, 0], cycles.marks[-1, 2]
-            return (
-                f"{len(cycles.marks)} quick, regular movements from {start:.0f} to {stop:.0f} s "
-                "are not counted, being like walking. If they are an exercise, crop the "
-                "recording to them."
-            ), False
     travel = np.r_[0, np.cumsum(np.linalg.norm(np.diff(signals[:, ::3]), axis=0))]
 
-    def moved(spans: Array) -> float:
-        return float(np.diff(travel[(spans[:, ::2] * RATE_HZ / 3).astype(int)]).sum())
+    def moved(spans: Array) -> Array:
+        return np.diff(travel[(spans[:, ::2] * RATE_HZ / 3).astype(int)])[:, 0]
 
-    for mark in marks:
-        if moved(mark[None]) > _MOST_TRAVEL * _swing(signals, *mark[::2]):
-            return (
-                f"The movement from {mark[0]:.1f} to {mark[2]:.1f} s is counted as one, though it "
-                f"holds many quicker ones. {_CURE}"
-            ), True
-    if doubt := _uneven(marks, confidence) or _pairs(signals, marks, confidence):
+    extents = np.array([extent(signals, *mark) for mark in marks[:, ::2]])
+    if len(many := marks[moved(marks) > _MOST_TRAVEL * extents]):
+        return (
+            f"The movement from {many[0, 0]:.1f} to {many[0, 2]:.1f} s is counted as one, though "
+            f"it holds many quicker ones. {CURE}"
+        ), True
+    if doubt := _uneven(marks, confidence) or _set_by_set(_pairs, signals, marks, confidence):
         return doubt, True
-    unexplained = travel[-1] - moved(marks) - sum(moved(own.marks) for own in movements.walking)
+    counted = moved(marks).sum()
+    unexplained = travel[-1] - counted - sum(moved(own.marks).sum() for own in movements.walking)
     if len(marks) > 5 and any(map(regular, movements.exercise)):
-        if doubt := _halves(signals, marks, confidence) or _left_out(
-            signals, marks, size, unexplained / max(moved(marks), 1e-9)
+        if doubt := _set_by_set(_halves, signals, marks, confidence) or left_out(
+            signals, marks, size, unexplained / max(counted, 1e-9)
         ):
             return doubt, True
         return (
-            _steps_among(marks, angles)
-            or _hole(signals, marks)
+            _steps_among(marks, extents, angles)
+            or hole(signals, marks)
             or _odd_one(marks, confidence)
-            or _goes_on(signals, marks, movements)
+            or goes_on(signals, marks, movements)
+            or barely_moves(movements)
         ), False
     long = marks[-1, 2] - marks[0, 0] > 10 or signals.shape[1] > 20 * RATE_HZ
     unlike = len(marks) > 1 and quantile(confidence, 0.5) < 0.85
-    if unlike or (long and unexplained > moved(marks) and _restless(signals, marks, size)):
+    if unlike or (long and unexplained > counted and restless(signals, marks, size)):
         why = "are not much alike" if unlike else "hold only a small part of the movement"
-        return f"The count of {len(marks)} is unsure: the repetitions {why}. {_CURE}", True
-    return _hole(signals, marks), False
+        return f"The count of {len(marks)} is unsure: the repetitions {why}. {CURE}", True
+    return hole(signals, marks), False
 
 
-def _swing(signals: Array, start_s: float, stop_s: float) -> float:
-    part = signals[:, int(start_s * RATE_HZ) : int(stop_s * RATE_HZ) + 1]
-    return float(np.linalg.norm(part.max(axis=1) - part.min(axis=1)))
-
-
-def _restless(signals: Array, marks: Array, size: float) -> bool:
-    """Tell whether anything outside the repetitions is of their size, and so no mere noise."""
-    edges = np.r_[0, marks[:, ::2].ravel(), (signals.shape[1] - 1) / RATE_HZ].reshape(-1, 2)
-    return any(_swing(signals, *gap) > 0.5 * size for gap in edges)
-
-
-def _too_faint(signals: Array) -> str | None:
-    if signals.shape[1] < 5 * SHORTEST_S * RATE_HZ:
-        return None
-    swing = swinging(signals)
-    likeness = likeness_by_lag(np.diff(swing), len(swing))[0, : swing.shape[1] // 5]
-    again = likeness[np.minimum.accumulate(likeness) < 0].max(initial=0)
-    if again < 0.6 or swing.std(axis=1).max() < _FAINTEST:
-        return None
-    return f"No repetition is counted, though a faint movement repeats. {_CURE}"
+def _set_by_set(
+    check: Callable[[Array, Array, Array], str | None],
+    signals: Array,
+    marks: Array,
+    confidence: Array,
+) -> str | None:
+    """Check each set alone too, since a sound one would hide another's fault."""
+    if doubt := check(signals, marks, confidence):
+        return doubt
+    cuts = np.flatnonzero(marks[1:, 0] - marks[:-1, 2] > _REST_S) + 1
+    for own in np.split(np.arange(len(marks)), cuts) if len(cuts) else ():
+        if doubt := check(signals, marks[own], confidence[own]):
+            return f"From {marks[own[0], 0]:.0f} to {marks[own[-1], 2]:.0f} s: {doubt}"
+    return None
 
 
 def _uneven(marks: Array, confidence: Array) -> str | None:
@@ -108,7 +105,7 @@ def _uneven(marks: Array, confidence: Array) -> str | None:
     if quantile(lengths, 0.85) < 1.7 * quantile(lengths, 0.15):
         return None
     return (
-        f"The count of {len(marks)} is unsure: the repetitions differ in shape and length. {_CURE}"
+        f"The count of {len(marks)} is unsure: the repetitions differ in shape and length. {CURE}"
     )
 
 
@@ -122,7 +119,7 @@ def _pairs(signals: Array, marks: Array, confidence: Array) -> str | None:
     typical = np.median(_shapes(signals, times), axis=1)
     if max(np.sum(typical * np.roll(typical, k, axis=1)) for k in (14, 15, 16)) <= 0:
         return None
-    return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {_CURE}"
+    return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {CURE}"
 
 
 def _shapes(signals: Array, times_s: Array) -> Array:
@@ -130,12 +127,13 @@ def _shapes(signals: Array, times_s: Array) -> Array:
     return shapes - shapes.mean(axis=2, keepdims=True)
 
 
-def _steps_among(marks: Array, angles: bool) -> str | None:
+def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
     """Strides differ from a quick set by their footfalls, which angles do not show."""
     slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
     lengths = marks[:, 2] - marks[:, 0]
     slower = sliding_window_view(lengths, 4).min(axis=1).max()  # of four in a row
-    quick = lengths < min(slowest, slower / times)
+    shallow = angles & (extents < 0.6 * quantile(extents[lengths >= slower], 0.5))
+    quick = lengths < np.minimum(np.where(shallow, _DAWDLING_STRIDE_S, slowest), slower / times)
     # A set that slows as the person tires has no such break between the quick and the rest.
     if quick.sum() < 4 or np.median(lengths[~quick]) < times * np.median(lengths[quick]):
         return None
@@ -143,42 +141,6 @@ def _steps_among(marks: Array, angles: bool) -> str | None:
         f"{quick.sum()} movements from {marks[quick][0, 0]:.0f} to {marks[quick][-1, 2]:.0f} s are "
         "counted, though they are as quick as walking. If they are no exercise, crop the recording."
     )
-
-
-def _goes_on(signals: Array, marks: Array, movements: Sorted) -> str | None:
-    """Look beyond both ends for movement as large as a repetition, and as long as two."""
-    length = quantile(marks[:, 2] - marks[:, 0], 0.5)
-    size = _swing(signals, *marks[len(marks) // 2, ::2])
-    walks = np.array([own.marks[[0, -1], [0, 2]] for own in movements.walking]).reshape(-1, 2)
-    for start in (marks[0, 0] - 2 * length, marks[-1, 2]):
-        edges = start + length * np.arange(3)
-        if edges[0] < -0.3 * length or edges[2] > signals.shape[1] / RATE_HZ + 0.3 * length:
-            continue
-        if ((walks[:, 0] < edges[2]) & (walks[:, 1] > edges[0])).any():
-            continue
-        if all(_swing(signals, *pair) / size > 0.5 for pair in pairwise(edges.clip(0))):
-            return (
-                f"The movement from {max(start, 0):.1f} to {edges[2]:.1f} s, next to the set, is "
-                f"not counted, being unlike the repetitions. {_CURE}"
-            )
-    return None
-
-
-def _hole(signals: Array, marks: Array) -> str | None:
-    if len(marks) < 3:
-        return None
-    lengths, gaps = marks[:, 2] - marks[:, 0], marks[1:, 0] - marks[:-1, 2]
-    beside = np.minimum(lengths[1:], lengths[:-1])
-    beats = np.diff(marks[:, 1])
-    missed = (gaps > 0.7 * beside) & (beats > 1.6 * quantile(beats, 0.25))
-    for i in np.flatnonzero(missed & (gaps < _LONGEST_HOLE_S)):
-        theirs = min(_swing(signals, *marks[k, ::2]) for k in (i, i + 1))
-        if _swing(signals, marks[i, 2], marks[i + 1, 0]) > 0.6 * theirs:
-            return (
-                f"The movement from {marks[i, 2]:.1f} to {marks[i + 1, 0]:.1f} s, in the middle of "
-                f"a set, is not counted, being unlike the repetitions around it. {_CURE}"
-            )
-    return None
 
 
 def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
@@ -191,35 +153,24 @@ def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
     around = marks[:, 1:2] + quantile(np.diff(marks[:, 1]), 0.5) * np.linspace(-0.5, 0.5, 16)
     shapes = _shapes(signals, around)
     one, two = (np.linalg.norm(shapes[:, k:] - shapes[:, :-k], axis=(0, 2)) for k in (1, 2))
-    seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.9 and quantile(one, 0.5) > max(
+    seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.7 and quantile(one, 0.5) > max(
         1.7 * quantile(two, 0.5), 0.4 * quantile(np.linalg.norm(shapes, axis=(0, 2)), 0.5)
     )
     if not seesaw:
         return None
-    return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {_CURE}"
-
-
-def _left_out(signals: Array, marks: Array, size: float, unexplained: float) -> str | None:
-    """`unexplained` is the movement that is neither counted nor walking, over that counted."""
-    slowest = np.sort(marks[:, 2] - marks[:, 0])[-3]
-    if (unexplained < 2 and (slowest < 0.75 * LONGEST_S or unexplained < 0.2)) or not _restless(
-        signals, marks, size
-    ):
-        return None
-    return (
-        f"The count of {len(marks)} leaves out much of the movement. Repetitions are found if they "
-        f"last from {SHORTEST_S:g} to {LONGEST_S:g} s. {_CURE}"
-    )
+    return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {CURE}"
 
 
 def _odd_one(marks: Array, confidence: Array) -> str | None:
     worst, lengths = confidence.argmin(), marks[:, 2] - marks[:, 0]
     if confidence[worst] > 0.45 * quantile(confidence, 0.5):
-        # Or one that lasts far less or far longer than its only neighbour, at the end of a set.
-        ends, inner = lengths[[0, -1]], lengths[[1, -2]]
-        if (ratios := np.maximum(ends / inner, inner / ends)).max() < 2.3:
+        # Or one that lasts far longer than its neighbours or, at the end of a set, far less.
+        around = np.r_[lengths[1], lengths, lengths[-2]]
+        ratios = lengths / np.maximum(around[:-2], around[2:])
+        ratios[[0, -1]] = np.maximum(ratios[[0, -1]], 1 / ratios[[0, -1]])
+        if ratios.max() < 2.3:
             return None
-        worst = -ratios.argmax()
+        worst = ratios.argmax()
     return (
         f"The movement from {marks[worst, 0]:.1f} to {marks[worst, 2]:.1f} s is counted, though it "
         "is unlike the other repetitions. Look at rep_table or a plot, and correct the marks."

@@ -9,9 +9,11 @@ from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.typing import Array
 from ._cycles import Cycles
+from ._locomotion import beyond_a_stride, vigour
 from ._reading import SLOWEST_STRIDE_S
 
 _SMALLEST_LONE = 1.5  # m/s², or 9° of tilt; less is fidgeting unless it repeats
+_WIDEST_WALK = 13.5  # m/s², or 80°; no part of a leg swings further in walking
 
 
 class Sorted(NamedTuple):
@@ -20,7 +22,7 @@ class Sorted(NamedTuple):
     other: list[Cycles]
 
 
-def sort_movements(found: list[Cycles], min_size: float, stepping: Array) -> Sorted:
+def sort_movements(found: list[Cycles], min_size: float, stepping: Array, signals: Array) -> Sorted:
     """The exercise is the regular sets, and whatever resembles them.
 
     `stepping` tells at which samples the feet may be falling.
@@ -30,14 +32,12 @@ def sort_movements(found: list[Cycles], min_size: float, stepping: Array) -> Sor
     result = Sorted([], [], [])
     rest: list[Cycles] = []
     for cycles in clear:
-        (result.walking if _walking(cycles, slow, stepping) else rest).append(cycles)
+        (result.walking if _walking(cycles, slow, stepping, signals) else rest).append(cycles)
     if not rest:
         return result
     leader = max(rest, key=lambda c: c.confidence.sum() * np.sqrt(c.size))
-    anchors = [
-        leader,
-        *(c for c in rest if _a_set(c) or (regular(c) and c.size > 0.1 * leader.size)),
-    ]
+    least = min(0.1 * leader.size, _SMALLEST_LONE)
+    anchors = [leader, *(c for c in rest if _a_set(c) or (regular(c) and c.size > least))]
     for cycles in rest:
         if not (likes := [anchor for anchor in anchors if _alike(cycles, anchor, min_size)]):
             result.other.append(cycles)
@@ -61,8 +61,21 @@ def outweighs(exercise: list[Cycles], gait: list[Cycles]) -> bool:
     )
 
 
-def quickens(quick: list[Cycles], exercise: list[Cycles]) -> bool:
-    return any(regular(one) and _same_movement(one, other) for one in quick for other in exercise)
+def goes_as(quick: Cycles, exercise: list[Cycles]) -> bool:
+    """Tell whether a quick, regular movement takes the exercise's path, and goes about as far."""
+    return regular(quick) and any(_same_movement(quick, other) for other in exercise)
+
+
+def quickens(quick: Cycles, exercise: list[Cycles]) -> bool:
+    """Tell whether it is the exercise done faster. A leg's stride may take a squat's path too."""
+    return any(
+        goes_as(quick, [other])
+        and (
+            quick.size > _WIDEST_WALK
+            or (0.75 < quick.size / other.size < 1 / 0.75 and abs(quick.shape @ other.shape) > 0.92)
+        )
+        for other in exercise
+    )
 
 
 def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
@@ -117,13 +130,18 @@ def _alike(one: Cycles, other: Cycles, min_size: float) -> bool:
     )
 
 
-def _walking(cycles: Cycles, slow: list[Cycles], stepping: Array) -> bool:
+def _walking(cycles: Cycles, slow: list[Cycles], stepping: Array, signals: Array) -> bool:
     """Tell whether a movement has the tempo of gait, in a session with a slower, other exercise."""
     if _a_set(cycles):
         start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
         if stepping[start : stop + 1].mean() < 0.3:
             return False
+        if beyond_a_stride(vigour(signals[:, start : stop + 1]), cycles.period_s):
+            return False
     exercises = [other for other in slow if regular(other) or other.size > cycles.size]
     return any(
         cycles.period_s < min(SLOWEST_STRIDE_S, other.period_s / 1.3) for other in exercises
-    ) and not any(_same_movement(cycles, other) for other in exercises)
+    ) and not any(
+        _same_movement(cycles, other) and abs(cycles.shape @ other.shape) > 0.7
+        for other in exercises
+    )

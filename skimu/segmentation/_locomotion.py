@@ -1,13 +1,14 @@
 """Find the walking and running around an exercise, and still it. Places are samples at RATE_HZ."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from .._utils.clock import runs, smooth
 from .._utils.motion import RATE_HZ, Motion
-from .._utils.period import likeness_by_lag
+from .._utils.period import recurrence
 from .._utils.stillness import moving_std
 from .._utils.typing import Array
 
@@ -17,6 +18,9 @@ _PACE_HZ = 1.55  # the mean frequency of the load, which overtones lift above th
 _SWING_HZ = 0.7  # the same for a limb's angle, which swings once in two steps
 _FOOTFALL = 0.25  # m/s²; the gentlest steps load the body more
 _ALIKE = 0.75  # a correlation that also falls with a difference in size
+_AGAIN = 0.55  # how alike one stride is to the next
+# A leg's length bounds its swing, so the acceleration of gait falls with the square of its period.
+_WIDEST_STRIDE, _HARDEST_SLOW_WALK = 13.0, 6.0  # m/s² times s², and m/s²
 _STEPS_OVER_SWAY = (0.4, 2.0)  # a limb swings once in two steps; the trunk hardly does
 
 
@@ -29,7 +33,7 @@ def spells_of_gait(motion: Motion, loaded: Array) -> Iterator[Array]:
     acc = motion.signals[: motion.n_first]
     if acc.shape[1] < _LEAST:
         return
-    if not motion.dynamic.any():
+    if motion.only_angles:
         yield from _swinging_spells(acc)
         return
     if loaded.sum() < _LEAST:
@@ -39,8 +43,7 @@ def spells_of_gait(motion: Motion, loaded: Array) -> Iterator[Array]:
     steps, sway = (_size(band, _WINDOW) for band in bands)
     steady = loaded & (steps > 2.5 * moving_std(posture, int(1.5 * _WINDOW)))
     for times in _STEPS_OVER_SWAY:
-        spans = runs(steady & (steps > times * sway))
-        if len(spans := spans[[_strides(acc[:, a:b] - posture[:, a:b]) for a, b in spans]]):
+        if len(spans := _striding(acc - posture, steady & (steps > times * sway))):
             yield _to_the_last_step(spans, *(_size(band, _WINDOW // 2) for band in bands))
 
 
@@ -49,8 +52,8 @@ def _swinging_spells(angles: Array) -> Iterator[Array]:
     posture = smooth(angles, _SLOWEST_STRIDES_HZ, RATE_HZ, 4)
     size = _size(swing := angles - posture, _WINDOW)
     quick = _size(np.gradient(swing, axis=1), _WINDOW) * RATE_HZ > 2 * np.pi * _SWING_HZ * size
-    spans = runs(quick & (size > _FOOTFALL) & (size > 1.5 * moving_std(posture, _WINDOW)))
-    if len(spans := spans[[_strides(swing[:, a:b]) for a, b in spans]]):
+    steady = size > np.maximum(_FOOTFALL, 1.5 * moving_std(posture, _WINDOW))
+    if len(spans := _striding(swing, quick & steady)):
         bands = swing, posture - smooth(posture, 0.15, RATE_HZ)
         yield _to_the_last_step(spans, *(_size(band, _WINDOW // 2) for band in bands))
 
@@ -81,31 +84,61 @@ def _to_the_last_step(spans: Array, steps: Array, sway: Array) -> Array:
     return runs(mask)
 
 
-def _strides(swing: Array) -> bool:
-    """Tell whether most of a movement repeats within the time of a stride."""
-    n = swing.shape[1]
-    if n < _LEAST:
-        return False
-    best = []
-    for part in np.array_split(swing, max(n // (2 * _WINDOW), 1), axis=1):
-        likeness = likeness_by_lag(part, len(part))[0, : min(_WINDOW, int(part.shape[1] / 2.5)) + 1]
-        best.append(likeness[np.minimum.accumulate(likeness) < 0].max(initial=0))
-    return bool(np.median(best) > 0.55)
+def _striding(swing: Array, possible: Array) -> Array:
+    """Return the spans in which most of the movement repeats within the time of a stride."""
+    found = []
+    for start, stop in runs(possible):
+        if stop - start < _LEAST:
+            continue
+        own = swing[:, start:stop]
+        parts = np.array_split(own, max((stop - start) // (2 * _WINDOW), 1), axis=1)
+        again, strides_s = np.array(
+            [recurrence(part, min(_WINDOW, part.shape[1] / 2.5)) for part in parts]
+        ).T
+        sizes = np.array([vigour(part) for part in parts])
+        wide = (again > _AGAIN) & beyond_a_stride(sizes, strides_s)
+        if np.diff(runs(wide)).max(initial=0) > (len(parts) > 4):
+            gentler = _size(own, _WINDOW // 2) < 0.6 * sizes[wide].min() * np.sqrt(len(own) / 3)
+            if not gentler.all():
+                found += [*(start + _striding(own, gentler))]
+        elif np.median(again) > _AGAIN:
+            found.append([start, stop])
+    return np.array(found, dtype=int).reshape(-1, 2)
 
 
-def recurs(signals: Array, span: Array, marks: Array) -> bool:
-    """Tell whether one of these (n, 2) repetitions comes again in the span, at about its size."""
+def vigour(signals: Array) -> float:
+    """Return the spread of one sensor's acceleration, over all the sensors."""
+    return float(np.sqrt(signals.var(axis=1).sum() / max(len(signals) / 3, 1)))
+
+
+def beyond_a_stride(size: Any, period_s: Any) -> Any:
+    """Tell whether a swing is too hard for a walk and too slow for a run, as jumping jacks are."""
+    return (size > _HARDEST_SLOW_WALK) & (size * period_s**2 > _WIDEST_STRIDE)
+
+
+def recurrences(signals: Array, span: Array, marks: Array) -> Array:
+    """Tell at which samples of a span these (n, 2) repetitions come again, at about their size.
+
+    They are sought in twos, since one alone resembles a stride of any tempo.
+    """
+    joined = marks[1:, 0] - marks[:-1, 1] < 0.5 * np.diff(marks[1:])[:, 0]
+    if joined.any():
+        marks = np.column_stack([marks[:-1, 0], marks[1:, 1]])[joined]
+    found = np.zeros(signals.shape[1], dtype=bool)
     for start, stop in marks[:: len(marks) // 12 + 1]:
         rep = signals[:, start:stop] - signals[:, start:stop].mean(axis=1, keepdims=True)
-        reach = (stop - start) // 2
-        part = signals[:, max(span[0] - reach // 2, 0) : span[1] + reach // 2]
-        if part.shape[1] < stop - start or stop - start < 4:
+        n = stop - start
+        first = max(span[0] - 5 * n // 8, 0)
+        part = signals[:, first : span[1] + 5 * n // 8]
+        if not 4 <= n <= part.shape[1]:
             continue
         products = np.sum([np.correlate(x, y) for x, y in zip(part, rep, strict=True)], axis=0)
-        energy = (stop - start) * moving_std(part, stop - start)[reach:][: len(products)] ** 2
-        if (2 * products > _ALIKE * (energy + (rep * rep).sum())).any():
-            return True
-    return False
+        energy = n * moving_std(part, n)[n // 2 :][: len(products)] ** 2
+        alike = 2 * products / (energy + (rep * rep).sum())
+        for a, b in runs(alike > _ALIKE):
+            best = first + a + alike[a:b].argmax()
+            found[best : best + n] = True
+    return found[slice(*span)]
 
 
 def _size(signals: Array, width: int) -> Array:

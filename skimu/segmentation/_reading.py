@@ -12,7 +12,7 @@ from .._utils.typing import Array
 SHAPE_POINTS, _BLUR = 24, 0.08
 _SHIFTS, _SHIFT = 7, 0.04  # shares of a repetition by which shapes may be out of step
 SLOWEST_STRIDE_S = 1.5
-_SMALLEST = 0.3  # m/s², or 2° of tilt
+SMALLEST = 0.3  # m/s², or 2° of tilt
 
 
 @kernel
@@ -47,7 +47,7 @@ def chain_of_peaks(
     x: Array, period: float, any_tempo: bool, min_size: float, slow_share: Array
 ) -> tuple[Array, Array]:
     """Return the places and heights of the best chain of peaks: tall, and not crowded."""
-    peaks, heights = peaks_of(x, _SMALLEST, (int(4 * period) + 3) // 2)
+    peaks, heights = peaks_of(x, SMALLEST, (int(4 * period) + 3) // 2)
     if len(peaks) == 0:
         return peaks, heights
     # Ripples left by a faster movement, such as walking, are no candidates.

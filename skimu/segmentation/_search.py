@@ -49,9 +49,13 @@ class Search:
         cycles = self.read(stretch, like)
         if thorough and len(samples) > 10 * RATE_HZ and _merit(cycles, stretch) < _CONVINCING:
             least, plain = max(1.3 * _merit(cycles, stretch), 0.2), stretch
+            # Near copies are a set, however much else is left for the next pass.
+            copies = cycles and regular(cycles) and quantile(cycles.confidence, 0.25) > 0.97
             for view in other_views(plain, self.expected_s):
                 rival = self.read(view, like) if view.periods else None
-                if rival and len(rival.marks) > 4 and (merit := _merit(rival, plain)) > least:
+                if not rival or (copies and quantile(rival.confidence, 0.25) < 0.8):
+                    continue
+                if len(rival.marks) > 4 and (merit := _merit(rival, plain)) > least:
                     cycles, least, stretch = rival, merit, view
         return cycles and filled(cycles, stretch)
 

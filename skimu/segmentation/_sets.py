@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._utils.clock import runs
 from .._utils.motion import RATE_HZ, Motion, bouts
 from .._utils.typing import Array
 from ._cycles import Cycles
 from ._doubts import doubt_about, half_repetition
-from ._exercise import Sorted, apart_from, outweighs, quickens, regular, sort_movements
-from ._locomotion import footfalls, recurs, spells_of_gait, stilled
+from ._exercise import Sorted, apart_from, goes_as, outweighs, quickens, regular, sort_movements
+from ._locomotion import footfalls, recurrences, spells_of_gait, stilled
 from ._search import Search
 
 _UNSURE = 0.6  # the most confidence that a count in doubt is given
@@ -40,7 +41,7 @@ def find_reps(
     real = marks[:, 2] > marks[:, 0]
     marks[:, 1] = np.clip(marks[:, 1], marks[:, 0], marks[:, 2])
     marks, confidence = marks[real], confidence[order][real]
-    doubt, of_all = doubt_about(whole, marks, confidence, movements, not motion.dynamic.any())
+    doubt, of_all = doubt_about(whole, marks, confidence, movements, motion.only_angles)
     return Found(marks, np.minimum(confidence, _UNSURE) if of_all else confidence, doubt)
 
 
@@ -48,38 +49,62 @@ def _without_gait(search: Search) -> tuple[Motion, Sorted]:
     """Still what is like gait, if that leaves an exercise and takes none of it away."""
     motion = search.motion
     signals = motion.signals[: motion.n_first]
-    stepping = footfalls(motion.dynamic)
+    stepping, angles = footfalls(motion.dynamic), motion.only_angles
     for spans in spells_of_gait(motion, stepping):
         while len(spans):
             still = stilled(motion, spans)
             found = apart_from(_cycles_in(replace(search, motion=still), spans), spans / RATE_HZ)
-            if not (movements := sort_movements(found, search.min_size, stepping)).exercise:
+            if not (
+                movements := sort_movements(found, search.min_size, stepping, signals)
+            ).exercise:
                 break
-            if (exercising := _holding_repetitions(signals, spans, movements)).any():
-                spans = spans[~exercising]
+            if not np.array_equal(spans, left := _without_repetitions(signals, spans, movements)):
+                spans = left
                 continue
             held = [search.bout(np.arange(*span)) for span in spans]
             # With no footfalls to go by, a quick set of the same movement looks like gait.
-            quick_sets = np.array([quickens(own, movements.exercise) for own in held])
-            if quick_sets.any() and not motion.dynamic.any():
+            quick_sets = np.array(
+                [any(quickens(c, movements.exercise) for c in own) for own in held]
+            )
+            if quick_sets.any() and angles:
                 spans = spans[~quick_sets]
                 continue
-            gait = [replace(c, marks=c.marks / RATE_HZ, smooth=False) for own in held for c in own]
+            gait = [
+                replace(
+                    c,
+                    marks=c.marks / RATE_HZ,
+                    unlike_gait=angles and goes_as(c, movements.exercise),
+                )
+                for own in held
+                for c in own
+            ]
             if not outweighs(movements.exercise, gait):
                 break
             return still, movements._replace(walking=movements.walking + gait)
-    return motion, sort_movements(_cycles_in(search, np.empty((0, 2))), search.min_size, stepping)
+    found = _cycles_in(search, np.empty((0, 2)))
+    movements = sort_movements(found, search.min_size, stepping, signals)
+    # Only its tempo speaks for this walking, so a set's worth of it is reported.
+    walking = [replace(c, unlike_gait=c.unlike_gait or len(c.marks) > 7) for c in movements.walking]
+    return motion, movements._replace(walking=walking)
 
 
-def _holding_repetitions(signals: Array, spans: Array, movements: Sorted) -> Array:
-    """Tell in which spans the exercise itself goes on, as brisk jumping jacks would."""
+def _without_repetitions(signals: Array, spans: Array, movements: Sorted) -> Array:
+    """Take from the spans wherever the exercise itself goes on, as brisk jumping jacks would."""
     leader = max(movements.exercise, key=lambda c: c.confidence.sum())
     sets = [
         (cycles.marks[:, ::2] * RATE_HZ).astype(int)
         for cycles in movements.exercise + movements.other
         if cycles is leader or regular(cycles)
     ]
-    return np.array([any(recurs(signals, span, marks) for marks in sets) for span in spans])
+    left = [np.empty((0, 2), dtype=int)]
+    for span in spans:
+        taken = np.any([recurrences(signals, span, marks) for marks in sets], axis=0)
+        if taken.sum() < RATE_HZ / 2:
+            left.append(span[None])
+        else:
+            own = span[0] + runs(~taken)
+            left.append(own[np.diff(own)[:, 0] > 4 * RATE_HZ])
+    return np.concatenate(left)
 
 
 def _cycles_in(search: Search, gait: Array) -> list[Cycles]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.data import load
-from benchmarks.perturbations import CHANGES
+from benchmarks.perturbations import CHANGES, joined
 from skimu import DataWarning, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
 from skimu.datasets import make_running, make_squats
 
@@ -37,6 +37,34 @@ def test_steps_that_are_counted():
 def test_a_movement_too_faint_to_count():
     with pytest.warns(DataWarning, match="a faint movement repeats"):
         assert len(reps_of(waves((4, 10, 2.5, 0)))) == 0
+
+
+def test_a_set_that_hardly_moves_the_sensor():
+    with pytest.warns(DataWarning, match="hardly move in the repetitions from 1 to 3[01] s"):
+        assert len(reps_of(waves((3, 10, 4.5, 0)))) == 10
+
+
+def test_a_faint_set_beside_a_clear_one():
+    with pytest.warns(DataWarning, match=r"repeats between 3\d and 7\d s, but is too faint"):
+        assert len(reps_of(waves((3, 10, 80, 0), (12, 1, 0, 0), (3, 10, 2, 1)))) == 10
+
+
+def test_one_repetition_far_longer_than_the_rest():
+    pieces = (
+        squats([2.5] * 4, rest=0.1),
+        squats([2.5], hold=20, rest=0.1),
+        squats([2.5] * 4, rest=0.1),
+    )
+    with pytest.warns(DataWarning, match=r"from 1[01].\d to 3[23].\d s is counted, though"):
+        assert len(reps_of(session(*pieces)[0])) == 9
+
+
+def test_a_sound_set_hides_no_fault_of_another():
+    sets = load("wrist_counts")["recording"]
+    with pytest.warns(
+        DataWarning, match=r"From \d to 2\d s: Each of the . repetitions has two like"
+    ):
+        reps_of(joined(sets[300], sets[301], np.random.default_rng(0)))
 
 
 def test_a_sensor_that_freezes_but_not_one_without_noise():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.data import load, squat_sets
-from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial
-from skimu import OrientationFusion, Recording, Resample
+from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial, joined
+from skimu import JointAngles, OrientationFusion, Recording, Resample, SensorAlignment
 
 from ..sessions import gait, remount, reps_of, session, squats, waves
 
@@ -79,3 +79,24 @@ def test_a_quick_set_of_the_same_movement_is_no_walk(quick_s, rest_s):
 @pytest.mark.parametrize("second", [(1.1, 10, 30, 1), (3, 10, 7, 1)], ids=["quick", "small"])
 def test_another_exercise_is_counted_too(second):
     assert len(reps_of(waves((3, 8, 110, 0), (20, 1, 0, 0), second))) == 18
+
+
+def test_real_jumping_jacks_are_counted_beside_a_slower_exercise():
+    sets = load("wrist_counts")
+    jacks, curls = (
+        sets[sets["exercise"] == name]["recording"] for name in ("jumping_jack", "arm_curl")
+    )
+    for quick, slow in zip(jacks[::4], curls[::4], strict=False):
+        both = joined(slow, quick, np.random.default_rng(0))
+        assert count(both)[0] == pytest.approx(count(slow)[0] + count(quick)[0], abs=1)
+
+
+@pytest.mark.filterwarnings("ignore::skimu.DataWarning")
+def test_strides_in_a_real_knee_angle_are_left_out_or_reported():
+    outcomes = []
+    for seed, recording in enumerate(squat_sets()["recording"][::4]):
+        walked = CHANGES["walking around it"](inertial(recording), np.random.default_rng(seed))
+        angles = JointAngles().transform(SensorAlignment().transform(walked))
+        outcomes.append(count(angles.select("*knee_flexion_angle")))
+    assert all(found == 10 or warned for found, warned in outcomes)
+    assert sum(found == 10 for found, _ in outcomes) >= 7

@@ -1,0 +1,134 @@
+"""Look at the movement that a count leaves out. Marks are in seconds."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from .._utils.motion import RATE_HZ
+from .._utils.peaks import quantile
+from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
+from .._utils.typing import Array
+from ._exercise import Sorted, regular
+from ._reading import SMALLEST
+
+CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
+_WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
+_FAINTEST = 0.1  # m/s² of spread; breathing gives less
+_LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
+
+
+def taken_for_gait(movements: Sorted) -> str | None:
+    """Report what is left out for its tempo, though it lacks some other mark of gait."""
+    size = max(cycles.size for cycles in movements.exercise)
+    for cycles in filter(regular, movements.walking):
+        swings = np.linalg.norm(cycles.path.reshape(-1, 1 if len(cycles.path) % 3 else 3), axis=1)
+        if (
+            cycles.unlike_gait or swings.min() >= _WIDER_THAN_A_STRIDE
+        ) and cycles.size > 0.1 * size:
+            start, stop = cycles.marks[0, 0], cycles.marks[-1, 2]
+            return (
+                f"{len(cycles.marks)} quick, regular movements from {start:.0f} to {stop:.0f} s "
+                "are not counted, being like walking. If they are an exercise, crop the "
+                "recording to them."
+            )
+    return None
+
+
+def repeats_faintly(signals: Array) -> bool:
+    if signals.shape[1] < 5 * SHORTEST_S * RATE_HZ:
+        return False
+    swing = swinging(signals)
+    if swing.std(axis=1).max() < _FAINTEST:
+        return False
+    return recurrence(swing, swing.shape[1] // 5)[0] > 0.6
+
+
+def another_set(signals: Array, marks: Array, movements: Sorted) -> str | None:
+    """Look in each long rest for something that repeats, and is neither counted nor gait."""
+    spans = [c.marks[[0, -1], [0, 2]] for c in movements.other if regular(c) and len(c.marks) > 5]
+    known = np.concatenate([marks, *(own.marks for own in movements.walking)])
+    gaps = _gaps(signals, known[np.argsort(known[:, 0])])
+    for start, stop in gaps[np.diff(gaps)[:, 0] > 2 * _LONGEST_HOLE_S]:
+        if repeats_faintly(signals[:, int((start + 2) * RATE_HZ) : int((stop - 2) * RATE_HZ)]):
+            spans.append(np.array([start, stop]))
+    if not spans:
+        return None
+    return (
+        f"A movement repeats between {spans[0][0]:.0f} and {spans[0][1]:.0f} s, but is too faint "
+        "to count. If it is a set, crop the recording to it, or use a sensor that moves more."
+    )
+
+
+def barely_moves(movements: Sorted) -> str | None:
+    """Near the smallest movement that is counted at all, a set loses its lesser repetitions."""
+    faint = [c for c in movements.exercise if len(c.marks) > 2 and c.size < 3 * SMALLEST]
+    if not faint:
+        return None
+    return (
+        f"The sensors hardly move in the repetitions from {faint[0].marks[0, 0]:.0f} to "
+        f"{faint[0].marks[-1, 2]:.0f} s, so smaller ones may be missed. Use a sensor that "
+        "moves more."
+    )
+
+
+def _gaps(signals: Array, marks: Array) -> Array:
+    return np.r_[0, marks[:, ::2].ravel(), (signals.shape[1] - 1) / RATE_HZ].reshape(-1, 2)
+
+
+def extent(signals: Array, start_s: float, stop_s: float) -> float:
+    part = signals[:, int(start_s * RATE_HZ) : int(stop_s * RATE_HZ) + 1]
+    return float(np.linalg.norm(part.max(axis=1) - part.min(axis=1)))
+
+
+def restless(signals: Array, marks: Array, size: float) -> bool:
+    """Tell whether anything outside the repetitions is of their size, and so no mere noise."""
+    return any(extent(signals, *gap) > 0.5 * size for gap in _gaps(signals, marks))
+
+
+def goes_on(signals: Array, marks: Array, movements: Sorted) -> str | None:
+    """Look beyond both ends for movement as large as a repetition, and as long as two."""
+    length = quantile(marks[:, 2] - marks[:, 0], 0.5)
+    size = extent(signals, *marks[len(marks) // 2, ::2])
+    walks = np.array([own.marks[[0, -1], [0, 2]] for own in movements.walking]).reshape(-1, 2)
+    for start in (marks[0, 0] - 2 * length, marks[-1, 2]):
+        edges = start + length * np.arange(3)
+        if edges[0] < -0.3 * length or edges[2] > signals.shape[1] / RATE_HZ + 0.3 * length:
+            continue
+        if ((walks[:, 0] < edges[2]) & (walks[:, 1] > edges[0])).any():
+            continue
+        if all(extent(signals, *pair) / size > 0.5 for pair in pairwise(edges.clip(0))):
+            return (
+                f"The movement from {max(start, 0):.1f} to {edges[2]:.1f} s, next to the set, is "
+                f"not counted, being unlike the repetitions. {CURE}"
+            )
+    return None
+
+
+def hole(signals: Array, marks: Array) -> str | None:
+    if len(marks) < 3:
+        return None
+    lengths, gaps = marks[:, 2] - marks[:, 0], marks[1:, 0] - marks[:-1, 2]
+    beside = np.minimum(lengths[1:], lengths[:-1])
+    beats = np.diff(marks[:, 1])
+    missed = (gaps > 0.7 * beside) & (beats > 1.6 * quantile(beats, 0.25))
+    for i in np.flatnonzero(missed & (gaps < _LONGEST_HOLE_S)):
+        theirs = min(extent(signals, *marks[k, ::2]) for k in (i, i + 1))
+        if extent(signals, marks[i, 2], marks[i + 1, 0]) > 0.6 * theirs:
+            return (
+                f"The movement from {marks[i, 2]:.1f} to {marks[i + 1, 0]:.1f} s, in the middle of "
+                f"a set, is not counted, being unlike the repetitions around it. {CURE}"
+            )
+    return None
+
+
+def left_out(signals: Array, marks: Array, size: float, unexplained: float) -> str | None:
+    """`unexplained` is the movement that is neither counted nor walking, over that counted."""
+    slowest = np.sort(marks[:, 2] - marks[:, 0])[-3]
+    if (unexplained < 2 and (slowest < 0.75 * LONGEST_S or unexplained < 0.2)) or not restless(
+        signals, marks, size
+    ):
+        return None
+    return (
+        f"The count of {len(marks)} leaves out much of the movement. Repetitions are found if they "
+        f"last from {SHORTEST_S:g} to {LONGEST_S:g} s. {CURE}"
+    )
