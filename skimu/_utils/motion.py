@@ -10,13 +10,13 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from .channels import GRAVITY, parse, sensors_with
 from .clock import runs, smooth
 from .jit import kernel
 from .rotations import euler_to_quat, to_rotation
-from .stillness import moving_std
+from .stillness import moving_mean, moving_std, squares
 from .typing import Array
 
 if TYPE_CHECKING:
@@ -61,7 +61,12 @@ def motion_sources(
     if channel is None and has["acc"]:
         acc = stacked("acc")
         lengths = np.sqrt((acc * acc).reshape(-1, 3, acc.shape[1]).sum(axis=1))
-        faint = has["gyr"] and (pace := _pace(acc)) < 1.0
+        # One axis that moves enough settles it, and saves measuring the others.
+        faint = (
+            has["gyr"]
+            and _pace(acc[acc.std(axis=1).argmax(), None]) < 1
+            and (pace := _pace(acc)) < 1
+        )
         turn = _integrate(stacked("gyr")) if has["gyr"] and (faint or with_gyroscopes) else acc[:0]
         if (
             faint and _pace(turn) > 4 * pace
@@ -85,6 +90,8 @@ def motion_sources(
 
 
 def _thinned(signals: Array, step: float) -> Array:
+    if step == 1:
+        return signals
     signals = np.ascontiguousarray(signals).view()
     signals.flags.writeable = False  # one compiled form serves all callers
     return _triangle_means(signals, step)
@@ -136,22 +143,50 @@ def _rescale(signals: Array, raw: Array, kind: str) -> Array:
 
 
 def _integrate(rates: Array) -> Array:
-    resting = np.linalg.norm(smooth(rates, 2.0, RATE_HZ), axis=0) < 0.1 * np.sqrt(len(rates) / 3)
-    bias = np.median(rates[:, resting], axis=1) if resting.sum() > RATE_HZ else rates.mean(axis=1)
-    rates = rates - bias[:, None]
-    angles = GRAVITY * (np.cumsum(rates, axis=1) - rates / 2) / RATE_HZ
+    resting = squares(smooth(rates, 2.0, RATE_HZ)) < 0.1**2 * len(rates) / 3
+    if resting.sum() > RATE_HZ:
+        ranked = np.sort(rates.compress(resting, axis=1))  # quicker than NumPy's median
+        bias = (ranked[:, (ranked.shape[1] - 1) // 2] + ranked[:, ranked.shape[1] // 2]) / 2
+    else:
+        bias = rates.mean(axis=1)
+    angles = _summed(np.ascontiguousarray(rates), bias)
     # The baseline waits through a rest, where it would otherwise seem to be a slow movement.
     moving = maximum_filter1d(spread(angles) > _STILL, int(3 * RATE_HZ))
     if moving.all() or not moving.any():
         return angles - trend(angles, _DRIFT_HZ)
-    angles = np.cumsum(np.diff(angles, prepend=0)[:, moving], axis=1)
-    return (angles - trend(angles, _DRIFT_HZ))[:, np.maximum(np.cumsum(moving) - 1, 0)]
+    angles = _while_moving(angles, moving)
+    return (angles - trend(angles, _DRIFT_HZ)).take(np.maximum(np.cumsum(moving) - 1, 0), axis=1)
+
+
+@kernel
+def _summed(rates: Array, bias: Array) -> Array:
+    angles = np.empty(rates.shape)
+    for i in range(len(rates)):
+        total = 0.0
+        for t in range(rates.shape[1]):
+            step = (rates[i, t] - bias[i]) * (GRAVITY / RATE_HZ)
+            total += step
+            angles[i, t] = total - step / 2
+    return angles
+
+
+@kernel
+def _while_moving(angles: Array, moving: Array) -> Array:
+    """Return the moving samples, with nothing of what the angles drift in between."""
+    places = np.flatnonzero(moving)
+    joined = np.empty((len(angles), len(places)))
+    for i in range(len(angles)):
+        total = 0.0
+        for k, t in enumerate(places):
+            total += angles[i, t] - (angles[i, t - 1] if t else 0.0)
+            joined[i, k] = total
+    return joined
 
 
 def trend(signals: Array, cutoff_hz: float) -> Array:
     """A slow baseline that, unlike a padded filter, does not chase the first and last samples."""
     width = max(1, round(0.6 * RATE_HZ / cutoff_hz)) | 1
-    return uniform_filter1d(uniform_filter1d(signals, width, mode="reflect"), width, mode="reflect")
+    return moving_mean(moving_mean(signals, width), width)
 
 
 def _pace(signals: Array) -> float:
@@ -175,8 +210,8 @@ def bouts(signals: Array) -> list[Array]:
     last_stop, last_step, last_long = 0, np.zeros(len(signals)), False
     for start, stop in moving:
         step = signals[:, stop - 1] - signals[:, start]
-        far = np.linalg.norm(step)
-        step *= far > 0.5 * np.ptp(signals[:, start:stop], 1).max()
+        own = signals[:, start:stop]
+        step *= math.sqrt(step @ step) > 0.5 * (own.max(axis=1) - own.min(axis=1)).max()
         # Whole sets may undo each other by chance, so they must do it closely.
         long = stop - start >= 8 * RATE_HZ
         share = 0.49 if long or last_long else 0.3

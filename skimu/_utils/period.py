@@ -4,8 +4,10 @@ import numpy as np
 from scipy import fft, signal
 
 from .clock import smooth
+from .jit import kernel
 from .motion import RATE_HZ, trend
 from .peaks import peaks_of, quantile
+from .stillness import squares
 from .typing import Array
 
 SHORTEST_S, LONGEST_S = 0.5, 16.0
@@ -27,7 +29,7 @@ def swinging(signals: Array) -> Array:
 
 def periods_of(swing: Array, expected_s: float | None) -> list[float]:
     n = swing.shape[1]
-    likeness = likeness_by_lag(_tame(swing), len(swing))[0]
+    likeness = likeness_by_lag(tamed(swing), len(swing))[0]
     lags = peaks_of(likeness, 0.1, n)[0]
     # A true period rises out of a dip; a slow drift alone keeps every lag high.
     dips = np.minimum.accumulate(likeness)[lags]
@@ -47,11 +49,25 @@ def likeness_by_lag(x: Array, each: int, rate_hz: float = RATE_HZ) -> Array:
     longest = int(min(0.62 * n, LONGEST_S * rate_hz))
     size = fft.next_fast_len(n + longest, real=True)
     lines = fft.rfft(x, size)
-    power = (lines.real**2 + lines.imag**2).reshape(len(x) // each, each, -1).sum(axis=1)
-    energy = np.cumsum((x * x).reshape(-1, each, n).sum(axis=1), axis=1)
-    overlap = energy[:, ::-1][:, :longest] + energy[:, -1:]
-    overlap[:, 1:] -= energy[:, : max(longest - 1, 0)]
-    return 2 * fft.irfft(power, size)[:, :longest] / np.maximum(overlap, 1e-12)
+    power, overlap = _power_and_overlap(np.ascontiguousarray(x), lines, each, longest)
+    return fft.irfft(power, size)[:, :longest] / overlap
+
+
+@kernel
+def _power_and_overlap(x: Array, lines: Array, each: int, longest: int) -> tuple[Array, Array]:
+    """Return each block's spectrum, and the mean energy of the two parts that meet at each lag."""
+    blocks, n = len(x) // each, x.shape[1]
+    power, overlap = np.zeros((blocks, lines.shape[1]), np.complex128), np.zeros((blocks, longest))
+    for i in range(len(x)):
+        for k in range(lines.shape[1]):
+            power[i // each, k] += lines[i, k].real ** 2 + lines[i, k].imag ** 2
+        energy = 0.0
+        for t in range(n):
+            energy += x[i, t] ** 2
+        for lag in range(longest):
+            overlap[i // each, lag] += max(energy, 1e-12)
+            energy -= (x[i, lag] ** 2 + x[i, n - 1 - lag] ** 2) / 2
+    return power, overlap
 
 
 def recurrence(x: Array, longest: float) -> tuple[float, float]:
@@ -59,7 +75,7 @@ def recurrence(x: Array, longest: float) -> tuple[float, float]:
 
     They must first have become unlike themselves, which a drift never does.
     """
-    likeness = likeness_by_lag(_tame(x - x.mean(axis=1, keepdims=True)), len(x))[
+    likeness = likeness_by_lag(tamed(x - x.mean(axis=1, keepdims=True)), len(x))[
         0, : int(longest) + 1
     ]
     likeness = likeness * (np.minimum.accumulate(likeness) < 0)
@@ -70,9 +86,9 @@ def recurrence(x: Array, longest: float) -> tuple[float, float]:
     return best, lag / RATE_HZ
 
 
-def _tame(x: Array) -> Array:
+def tamed(x: Array) -> Array:
     """Limit rare large swings, such as racking a bar, which would outweigh a whole set."""
-    size = np.sqrt((x * x).sum(axis=0))
+    size = np.sqrt(squares(x))
     limit = quantile(size, 0.8)
     return x * np.minimum(1, limit / np.maximum(size, 1e-12))
 

@@ -6,24 +6,65 @@ from .jit import kernel
 from .typing import Array
 
 
+def squares(signals: Array) -> Array:
+    """Return the squared length of each sample."""
+    return np.einsum("ij,ij->j", signals, signals)
+
+
+def travelled(signals: Array) -> Array:
+    """Return the length of the path from the first sample to each."""
+    path = np.zeros(signals.shape[1])
+    np.cumsum(np.sqrt(squares(signals[:, 1:] - signals[:, :-1])), out=path[1:])
+    return path
+
+
+def moving_mean(signals: Array, width: int) -> Array:
+    """SciPy's uniform_filter1d with mirrored ends, without its set-up cost on short signals."""
+    rows = np.ascontiguousarray(np.atleast_2d(signals), dtype=float)
+    return _moving_mean(rows, width).reshape(signals.shape)
+
+
+@kernel
+def _moving_mean(signals: Array, width: int) -> Array:
+    m, n = signals.shape
+    means, places = np.empty((m, n)), np.empty(n + width, np.uint64)
+    for k in range(n + width):
+        t = k - width // 2
+        if not 0 <= t < n:
+            t %= 2 * n
+        places[k] = min(t, 2 * n - 1 - t)
+    for i in range(m):
+        x, total = signals[i], 0.0
+        for k in range(width):
+            total += x[places[k]]
+        for t in range(n):
+            means[i, t] = total
+            total += x[places[t + width]] - x[places[t]]
+        for t in range(n):
+            means[i, t] /= width
+    return means
+
+
 def moving_std(signals: Array, width: int) -> Array:
     """Return how much the channels together vary in the window around each sample."""
-    return _moving_std(np.ascontiguousarray(signals - signals[:, :1], dtype=float), width)
+    return _moving_std(np.ascontiguousarray(signals, dtype=float), width)
 
 
 @kernel
 def _moving_std(signals: Array, width: int) -> Array:
     """Beyond the ends, the signals stand still."""
     n, before = signals.shape[1], width // 2
-    variance = np.zeros(n)
-    for x in signals:
+    variance, x = np.zeros(n), np.zeros(n + width)
+    for row in signals:
+        for t in range(n + width - before):
+            x[before + t] = row[min(t, n - 1)] - row[0]
         total = squares = 0.0
-        for t in range(-before, width - before):
-            total += x[min(max(t, 0), n - 1)]
-            squares += x[min(max(t, 0), n - 1)] ** 2
+        for t in range(width):
+            total += x[t]
+            squares += x[t] ** 2
         for t in range(n):
-            variance[t] += (squares - total * total / width) / width
-            old, new = x[max(t - before, 0)], x[min(t + width - before, n - 1)]
+            variance[t] += squares - total * total * (1 / width)
+            old, new = x[t], x[np.uint64(t + width)]  # unsigned, so numba does not test its sign
             total += new - old
             squares += new * new - old * old
-    return np.sqrt(np.maximum(variance, 0))
+    return np.sqrt(np.maximum(variance / width, 0))

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from .._utils.motion import RATE_HZ, Motion, trend
 from .._utils.peaks import quantile
-from .._utils.period import SHORTEST_S, likeness_by_lag, periods_of, swinging
+from .._utils.period import SHORTEST_S, likeness_by_lag, periods_of, swinging, tamed
+from .._utils.stillness import moving_mean, squares
 from .._utils.typing import Array
 from . import _reading
 from ._reading import SHAPE_POINTS, lowpass
@@ -178,19 +178,15 @@ def other_views(stretch: Stretch, expected_s: float | None) -> Iterator[Stretch]
 def _main_axis(swing: Array, dynamic: Array, period: float, lone: bool) -> tuple[Array, bool]:
     """Return the direction that repeats most strongly, and whether it is mostly tilt."""
     hz, lag = RATE_HZ / period, 0 if lone else round(period)
-    band = lowpass(swing, 1.4 * hz)
-    size = np.sqrt((band * band).sum(axis=0))
-    band /= np.maximum(size, quantile(size, 0.8) + 1e-12)
+    band = tamed(lowpass(swing, 1.4 * hz))
     lagged = band[:, lag:] @ band[:, : max(band.shape[1] - lag, 0)].T
     axis = np.linalg.eigh(lagged + lagged.T + 0.5 * band @ band.T)[1][:, -1]
     pushed = lowpass(dynamic - trend(dynamic, 0.4 * hz), 3 * hz)
-    return axis, bool(np.sum(pushed**2) < 0.2 * np.sum((axis @ swing) ** 2))
+    return axis, bool(np.vdot(pushed, pushed) < 0.2 * np.vdot(along := axis @ swing, along))
 
 
 def _slow_share(swing: Array, period: float) -> Array:
     """Return the share of the local variation that is slow enough to be of this period."""
     slow = lowpass(swing, 2 * RATE_HZ / period)
-    energy = uniform_filter1d(
-        [(slow * slow).sum(axis=0), (swing * swing).sum(axis=0)], int(period) + 1
-    )
-    return np.maximum(energy[0], 0) / np.maximum(energy[1], 1e-12)
+    part, whole = (moving_mean(squares(x), int(period) + 1) for x in (slow, swing))
+    return np.maximum(part, 0) / np.maximum(whole, 1e-12)

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
+from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
 from ._reading import SLOWEST_STRIDE_S
@@ -47,7 +48,7 @@ def _gravest(
     signals: Array, marks: Array, confidence: Array, movements: Sorted, angles: bool
 ) -> tuple[str | None, bool]:
     size = max(cycles.size for cycles in movements.exercise)
-    travel = np.r_[0, np.cumsum(np.linalg.norm(np.diff(signals[:, ::3]), axis=0))]
+    travel = travelled(signals[:, ::3])
 
     def moved(spans: Array) -> Array:
         return np.diff(travel[(spans[:, ::2] * RATE_HZ / 3).astype(int)])[:, 0]
@@ -131,6 +132,8 @@ def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
     """Strides differ from a quick set by their footfalls, which angles do not show."""
     slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
     lengths = marks[:, 2] - marks[:, 0]
+    if np.count_nonzero(lengths < (_DAWDLING_STRIDE_S if angles else slowest)) < 4:
+        return None
     slower = sliding_window_view(lengths, 4).min(axis=1).max()  # of four in a row
     shallow = angles & (extents < 0.6 * quantile(extents[lengths >= slower], 0.5))
     quick = lengths < np.minimum(np.where(shallow, _DAWDLING_STRIDE_S, slowest), slower / times)

@@ -15,7 +15,7 @@ _LEAST_S = 3
 
 def warn_if_frozen(recording: Recording, sensors: Container[str], missed: str) -> None:
     second = max(round(recording.rate_hz), 4)
-    if (np.diff(recording.data[::second], axis=0) == 0).any(axis=0).sum() < 3:
+    if (np.diff(recording.data[::second], _LEAST_S - 1, axis=0) == 0).any(axis=0).sum() < 3:
         return
     lost = lost_samples(recording)
     frozen = {

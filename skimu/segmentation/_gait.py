@@ -20,9 +20,13 @@ def too_slow(strides: Array) -> str | None:
     )
 
 
+def lacks_gravity(acc: Array) -> bool:
+    return bool(np.linalg.norm(acc.mean(axis=1)) < 0.4 * GRAVITY)
+
+
 def bending(acc: Array, rate_hz: float, strides: Array) -> str | None:
     """A walker's or runner's trunk stays as it is, whatever it is shaken by."""
-    if not len(strides) or np.linalg.norm(acc.mean(axis=1)) < 0.4 * GRAVITY:
+    if not len(strides) or lacks_gravity(acc):
         return None
     up = smooth(acc, 0.6, rate_hz, 4)
     up /= np.maximum(np.linalg.norm(up, axis=0), 1e-12)

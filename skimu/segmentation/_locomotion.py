@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from .._utils.clock import runs, smooth
 from .._utils.motion import RATE_HZ, Motion
 from .._utils.period import recurrence
-from .._utils.stillness import moving_std
+from .._utils.stillness import moving_mean, moving_std, squares
 from .._utils.typing import Array
 
 _SLOWEST_STEPS_HZ, _SLOWEST_STRIDES_HZ = 1.1, 0.4
@@ -142,7 +141,7 @@ def recurrences(signals: Array, span: Array, marks: Array) -> Array:
 
 
 def _size(signals: Array, width: int) -> Array:
-    return np.sqrt(np.maximum(uniform_filter1d((signals * signals).sum(axis=0), width), 1e-12))
+    return np.sqrt(np.maximum(moving_mean(squares(signals), width), 1e-12))
 
 
 def stilled(motion: Motion, spans: Array) -> Motion:

@@ -184,7 +184,9 @@ def extended(signals: Array, marks: Array, confidence: Array) -> tuple[Array, Ar
             free = start >= 0 and stop <= signals.shape[1] - 1
             for j in range(count):
                 free &= min(stop, found[j, 2]) - max(start, found[j, 0]) < slack
-            if free and _swing(signals, new[0]) > 0.5 * _swing(signals, found[i]):
+            if free and swing_of(signals, start, stop) > 0.5 * swing_of(
+                signals, found[i, 0], found[i, 2]
+            ):
                 fit, shift = _best_fit(_shapes(signals, new)[0], typical)
                 if fit >= least:
                     for k in range(3):
@@ -196,10 +198,10 @@ def extended(signals: Array, marks: Array, confidence: Array) -> tuple[Array, Ar
 
 
 @kernel
-def _swing(signals: Array, mark: Array) -> float:
+def swing_of(signals: Array, start: float, stop: float) -> float:
     total = 0.0
     for row in signals:
-        total += _range(row[int(mark[0]) : int(mark[2]) + 1]) ** 2
+        total += _range(row[int(start) : int(stop) + 1]) ** 2
     return math.sqrt(total)
 
 

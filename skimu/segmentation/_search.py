@@ -7,6 +7,7 @@ import numpy as np
 from .._utils.clock import runs
 from .._utils.motion import RATE_HZ, Motion
 from .._utils.peaks import quantile
+from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._cycles import Cycles, Stretch, filled, find_cycles, other_views, stretch_of
 from ._exercise import regular
@@ -106,8 +107,8 @@ def _merit(cycles: Cycles | None, stretch: Stretch) -> float:
     """Score, up to 0.5, how much of the movement lies in repetitions, and how alike those are."""
     if cycles is None or len(cycles.marks) < 2:
         return 0.0
-    steps = np.sqrt((np.diff(stretch.signals) ** 2).sum(axis=0))
-    done = np.r_[0, np.cumsum(steps)][cycles.marks.astype(int)] / steps.sum()
+    travel = travelled(stretch.signals)
+    done = travel[cycles.marks.astype(int)] / travel[-1]
     # A few repetitions resemble their own median more than many do.
     return (done[:, 2] - done[:, 0]) @ (cycles.confidence - 0.5 - 0.4 / len(done))
 

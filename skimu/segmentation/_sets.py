@@ -29,7 +29,7 @@ def find_reps(
 ) -> Found:
     """With `insist`, `expected_s` is the period, and not just the likeliest one."""
     motion, movements = _without_gait(Search(motion, expected_s, min_size, insist))
-    whole = motion.signals[: motion.n_first]
+    whole = np.ascontiguousarray(motion.signals[: motion.n_first])
     if not (kept := movements.exercise) and (half := half_repetition(whole)) is not None:
         cut_off = "It holds half a repetition, which is counted. Record from rest to rest."
         return Found(half, np.array([_UNSURE / 2]), cut_off)

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .._utils.channels import GRAVITY, missing, other_side, segment_of, sensors_with, side_of
+from .._utils.channels import missing, other_side, segment_of, sensors_with, side_of
 from .._utils.clock import resample
 from .._utils.params import check_choice
 from .._utils.samples import check_gyroscopes
@@ -135,7 +135,7 @@ class StrideSegmenter(Segmenter):
 
     def _of_trunk(self, recording: Recording, sensor: str) -> dict[str, Array]:
         acc, gyr = _vectors(recording, sensor, "acc"), None
-        if np.linalg.norm(acc.mean(axis=1)) < 0.4 * GRAVITY:
+        if _gait.lacks_gravity(acc):
             warn(
                 f"The acceleration of {sensor!r} lacks gravity, by which contacts are timed. Give "
                 "it in m/s² as it was recorded, before any high-pass filter."

@@ -9,7 +9,7 @@ from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
-from ._reading import SMALLEST
+from ._reading import SMALLEST, swing_of
 
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
 _WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
@@ -76,8 +76,7 @@ def _gaps(signals: Array, marks: Array) -> Array:
 
 
 def extent(signals: Array, start_s: float, stop_s: float) -> float:
-    part = signals[:, int(start_s * RATE_HZ) : int(stop_s * RATE_HZ) + 1]
-    return float(np.linalg.norm(part.max(axis=1) - part.min(axis=1)))
+    return swing_of(signals, start_s * RATE_HZ, stop_s * RATE_HZ)
 
 
 def restless(signals: Array, marks: Array, size: float) -> bool:
