@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
+from .._utils.period import LONGEST_S
 from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
@@ -21,6 +22,7 @@ from ._uncounted import (
     left_out,
     repeats_faintly,
     restless,
+    shapes_at,
     taken_for_gait,
 )
 
@@ -117,15 +119,10 @@ def _pairs(signals: Array, marks: Array, confidence: Array) -> str | None:
     if quantile(marks[:, 2] - marks[:, 0], 0.5) < 2.5:
         return None
     times = np.linspace(marks[:, 0], marks[:, 2], 32, endpoint=False, axis=1)
-    typical = np.median(_shapes(signals, times), axis=1)
+    typical = np.median(shapes_at(signals, times), axis=1)
     if max(np.sum(typical * np.roll(typical, k, axis=1)) for k in (14, 15, 16)) <= 0:
         return None
     return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {CURE}"
-
-
-def _shapes(signals: Array, times_s: Array) -> Array:
-    shapes = np.take(signals, np.rint(times_s * RATE_HZ).astype(int), axis=1, mode="clip")
-    return shapes - shapes.mean(axis=2, keepdims=True)
 
 
 def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
@@ -154,7 +151,7 @@ def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
     seesaw &= abs(confidence[::2].mean() - confidence[1::2].mean()) > 0.08
     # The two kinds may be equally far from the typical one, so compare them with each other too.
     around = marks[:, 1:2] + quantile(np.diff(marks[:, 1]), 0.5) * np.linspace(-0.5, 0.5, 16)
-    shapes = _shapes(signals, around)
+    shapes = shapes_at(signals, around)
     one, two = (np.linalg.norm(shapes[:, k:] - shapes[:, :-k], axis=(0, 2)) for k in (1, 2))
     seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.7 and quantile(one, 0.5) > max(
         1.7 * quantile(two, 0.5), 0.4 * quantile(np.linalg.norm(shapes, axis=(0, 2)), 0.5)
@@ -170,6 +167,7 @@ def _odd_one(marks: Array, confidence: Array) -> str | None:
         # Or one that lasts far longer than its neighbours or, at the end of a set, far less.
         around = np.r_[lengths[1], lengths, lengths[-2]]
         ratios = lengths / np.maximum(around[:-2], around[2:])
+        ratios[1:-1] *= lengths[1:-1] > LONGEST_S  # a hold, or a rest taken for one
         ratios[[0, -1]] = np.maximum(ratios[[0, -1]], 1 / ratios[[0, -1]])
         if ratios.max() < 2.3:
             return None

@@ -13,6 +13,7 @@ from ._locomotion import beyond_a_stride, vigour
 from ._reading import SLOWEST_STRIDE_S
 
 _SMALLEST_LONE = 1.5  # m/s², or 9° of tilt; less is fidgeting unless it repeats
+_WIDE = 5.0  # m/s², or 30°
 _WIDEST_WALK = 13.5  # m/s², or 80°; no part of a leg swings further in walking
 
 
@@ -56,7 +57,9 @@ def outweighs(exercise: list[Cycles], gait: list[Cycles]) -> bool:
     """Tell whether what is left beside gait is an exercise, and not a turn or a pause in it."""
     size = max((c.size for c in gait if len(c.marks) > 2), default=0)
     return any(
-        regular(c) or len(c.marks) > 5 or (c.size > size and c.period_s > SLOWEST_STRIDE_S)
+        regular(c)
+        or len(c.marks) > 5
+        or ((c.size > size or short_set(c)) and c.period_s > SLOWEST_STRIDE_S)
         for c in exercise
     )
 
@@ -104,6 +107,11 @@ def regular(cycles: Cycles) -> bool:
     return len(cycles.marks) >= 4 and quantile(cycles.confidence, 0.5) >= 0.75
 
 
+def short_set(cycles: Cycles) -> bool:
+    """Tell whether a wide movement is copied at least once, which chance seldom does."""
+    return len(cycles.marks) > 1 and cycles.size > _WIDE and quantile(cycles.confidence, 0.5) > 0.93
+
+
 def _a_set(cycles: Cycles) -> bool:
     """Tell whether it is too long and too even to be anything but exercise, whatever else is."""
     return len(cycles.marks) > 5 and quantile(cycles.confidence, 0.5) > 0.85 and cycles.size > 1
@@ -126,7 +134,10 @@ def _alike(one: Cycles, other: Cycles, min_size: float) -> bool:
     return one is other or bool(
         (one.shape @ other.shape >= 0.8 or (_same_movement(one, other) and _along(one, other) > 0))
         and one.size >= min_size * other.size
-        and 0.3 < one.period_s / other.period_s < 3.3
+        and (
+            0.3 < one.period_s / other.period_s < 3.3
+            or (short_set(one) and _along(one, other) > 0.9)
+        )
     )
 
 
@@ -138,7 +149,9 @@ def _walking(cycles: Cycles, slow: list[Cycles], stepping: Array, signals: Array
             return False
         if beyond_a_stride(vigour(signals[:, start : stop + 1]), cycles.period_s):
             return False
-    exercises = [other for other in slow if regular(other) or other.size > cycles.size]
+    exercises = [
+        other for other in slow if regular(other) or short_set(other) or other.size > cycles.size
+    ]
     return any(
         cycles.period_s < min(SLOWEST_STRIDE_S, other.period_s / 1.3) for other in exercises
     ) and not any(

@@ -16,6 +16,7 @@ from ._reading import SLOWEST_STRIDE_S
 _WINDOW = int(150 * RATE_HZ)  # searched at once, which keeps the time linear in the length
 _WINDOW_MARGIN = int(30 * RATE_HZ)
 _PASSES = 3  # movements that can be told apart in one window
+_WORTH_A_LOOK = 3.0  # m/s²; however large the strongest movement, this may be another exercise
 _CONVINCING = 0.3  # a merit that needs no second look
 
 
@@ -91,7 +92,7 @@ class Search:
         cycles = cycles.only(keep)
         for start, _, stop in cycles.marks.astype(int).tolist():
             taken[start : stop + 1] = True
-        least = 0.5 * self.min_size * cycles.size
+        least = min(0.5 * self.min_size * cycles.size, _WORTH_A_LOOK)
         for start, stop in runs(~taken) if passes > 1 else ():
             if stop - start > min(2, 0.7 * cycles.period_s) * RATE_HZ:
                 rest = self.motion.signals[: self.motion.n_first, samples[start:stop]]

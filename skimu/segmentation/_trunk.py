@@ -18,6 +18,7 @@ from ._contacts import RATE_HZ
 
 _SECOND = int(RATE_HZ)
 _BRAKING_S = 0.15  # turns a rate of braking into a load
+_SHIFT = 1.35  # what a sideways shift of the weight counts for, beside braking
 _EARLY = 0.04 * RATE_HZ  # by which a walker's foot lands before the load's peak
 _LEAST = 0.7  # m/s² by which a step loads the body
 
@@ -64,9 +65,12 @@ def _loads(acc: Array, gait: str, gyr: Array | None = None) -> _Loads | None:
     level = smooth(acc - vertical * up, 4.0, RATE_HZ)
     forward = level @ (np.gradient(load) * -np.sign(running) / np.maximum(vigour, 1))
     forward /= max(np.linalg.norm(forward), 1e-12)
-    # A slow walker hardly bounces, but still brakes at every step.
-    braking = -np.gradient(smooth(forward @ level, 2.5, RATE_HZ, 4)) * RATE_HZ * _BRAKING_S
-    if len(peaks := _steps_in(load + (1 - brisk) * (running < 0) * braking)) < 3:
+    # A slow walker hardly bounces, but still brakes at every step. One who turns or shuffles
+    # hardly brakes, but still shifts the weight sideways.
+    axes = np.array([forward, np.cross(up.mean(axis=1), forward)])
+    push, sway = np.gradient(smooth(axes @ level, 2.5, RATE_HZ, 4), axis=1) * RATE_HZ * _BRAKING_S
+    cues = _SHIFT * smooth(np.abs(sway), 2.5, RATE_HZ, 4) - push
+    if len(peaks := _steps_in(load + (1 - brisk) * (running < 0) * cues)) < 3:
         return None
     running, seeming = (_running(peaks, vigour, suddenness, own) for own in (gait, "auto"))
     return _Loads(up, vertical, peaks, _lengths(peaks), running, forward, seeming)

@@ -8,7 +8,7 @@ from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
 from .._utils.typing import Array
-from ._exercise import Sorted, regular
+from ._exercise import Sorted, regular, short_set
 from ._reading import SMALLEST, swing_of
 
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
@@ -45,11 +45,16 @@ def repeats_faintly(signals: Array) -> bool:
 
 def another_set(signals: Array, marks: Array, movements: Sorted) -> str | None:
     """Look in each long rest for something that repeats, and is neither counted nor gait."""
+    for cycles in filter(short_set, movements.other):
+        return (
+            f"{len(cycles.marks)} like movements from {cycles.marks[0, 0]:.0f} to "
+            f"{cycles.marks[-1, 2]:.0f} s are not counted, being few and unlike the set. {CURE}"
+        )
     spans = [c.marks[[0, -1], [0, 2]] for c in movements.other if regular(c) and len(c.marks) > 5]
     known = np.concatenate([marks, *(own.marks for own in movements.walking)])
     gaps = _gaps(signals, known[np.argsort(known[:, 0])])
-    for start, stop in gaps[np.diff(gaps)[:, 0] > 2 * _LONGEST_HOLE_S]:
-        if repeats_faintly(signals[:, int((start + 2) * RATE_HZ) : int((stop - 2) * RATE_HZ)]):
+    for start, stop in gaps[np.diff(gaps)[:, 0] > _LONGEST_HOLE_S]:
+        if repeats_faintly(signals[:, int((start + 3) * RATE_HZ) : int((stop - 2) * RATE_HZ)]):
             spans.append(np.array([start, stop]))
     if not spans:
         return None
@@ -109,8 +114,12 @@ def hole(signals: Array, marks: Array) -> str | None:
     lengths, gaps = marks[:, 2] - marks[:, 0], marks[1:, 0] - marks[:-1, 2]
     beside = np.minimum(lengths[1:], lengths[:-1])
     beats = np.diff(marks[:, 1])
-    missed = (gaps > 0.7 * beside) & (beats > 1.6 * quantile(beats, 0.25))
-    for i in np.flatnonzero(missed & (gaps < _LONGEST_HOLE_S)):
+    late = beats > 1.6 * quantile(beats, 0.25)
+    for i in np.flatnonzero((gaps > 0.7 * beside) & (gaps < _LONGEST_HOLE_S)):
+        if not (
+            late[i] or _copies(signals, np.array([marks[i, ::2], [marks[i, 2], marks[i + 1, 0]]]))
+        ):
+            continue
         theirs = min(extent(signals, *marks[k, ::2]) for k in (i, i + 1))
         if extent(signals, marks[i, 2], marks[i + 1, 0]) > 0.6 * theirs:
             return (
@@ -118,6 +127,18 @@ def hole(signals: Array, marks: Array) -> str | None:
                 f"a set, is not counted, being unlike the repetitions around it. {CURE}"
             )
     return None
+
+
+def shapes_at(signals: Array, times_s: Array) -> Array:
+    """Return the signals at (n, m) times, with the mean of each row of times taken off."""
+    shapes = np.take(signals, np.rint(times_s * RATE_HZ).astype(int), axis=1, mode="clip")
+    return shapes - shapes.mean(axis=2, keepdims=True)
+
+
+def _copies(signals: Array, spans: Array) -> bool:
+    times = np.linspace(spans[:, 0], spans[:, 1], 16, axis=1)
+    one, other = shapes_at(signals, times).swapaxes(0, 1)
+    return bool(np.vdot(one, other) > 0.4 * (np.vdot(one, one) + np.vdot(other, other)))
 
 
 def left_out(signals: Array, marks: Array, size: float, unexplained: float) -> str | None:
