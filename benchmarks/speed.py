@@ -28,7 +28,7 @@ from skimu.feature_selection import MajorityVoteSelector
 from skimu.live import SquatCoach
 from skimu.studies import single_leg_squat_pipeline, technique_pipeline
 
-from .data import NoData, squat_sets
+from .data import NoData, load, squat_sets
 from .peers import numpy_features, resample, tsfel_features, tsfresh_features, windows
 from .timing import best_times, in_new_process
 
@@ -95,17 +95,29 @@ def orientation():
     )
 
 
+def offline_vqf(X):
+    arrays = [
+        (*(r.vectors(s, q).copy(order="C") for q in ("gyr", "acc")), None, 1 / r.rate_hz)
+        for r in X["recording"]
+        for s in r.sensors
+    ]
+    return lambda: [vqf.offlineVQF(*own) for own in arrays]
+
+
+def counting_few_samples():
+    with suppress(NoData):
+        for name in ("rehab_exercises", "curl_exertion", "patient_squats"):
+            X = load(name)[["recording"]][:40]
+            theirs, mine = best_times(offline_vqf(X), partial(RepSegmenter().transform, X))
+            yield f"RepSegmenter, {name}", "offlineVQF", f"{mine / theirs:.2f} times its time"
+
+
 def body_model():
     cohorts = {"simulated": make_squats(2, n_sets=3, n_reps=10, random_state=0).sets}
     with suppress(NoData):
         cohorts["real"] = squat_sets()[::4]
     for name, sets in cohorts.items():
         X = sets[["recording"]]
-        arrays = [
-            (*(r.vectors(s, q).copy(order="C") for q in ("gyr", "acc")), None, 1 / r.rate_hz)
-            for r in X["recording"]
-            for s in r.sensors
-        ]
         aligned, features = SensorAlignment().transform(X), technique_pipeline()["features"]
         one = aligned["recording"].iloc[0]
         gyr, acc = (one.vectors("right_thigh", q).copy(order="C") for q in ("gyr", "acc"))
@@ -118,9 +130,7 @@ def body_model():
             "RepSegmenter": partial(RepSegmenter().transform, X),
             "technique_pipeline, to features": partial(features.fit_transform, X),
         }
-        theirs, *mine = best_times(
-            lambda a=arrays: [vqf.offlineVQF(*own) for own in a], *work.values()
-        )
+        theirs, *mine = best_times(offline_vqf(X), *work.values())
         for what, time in zip(work, mine, strict=True):
             yield (
                 f"{what}, {name} squats",

@@ -212,10 +212,13 @@ def bouts(signals: Array) -> list[Array]:
         step = signals[:, stop - 1] - signals[:, start]
         own = signals[:, start:stop]
         step *= math.sqrt(step @ step) > 0.5 * (own.max(axis=1) - own.min(axis=1)).max()
-        # Whole sets may undo each other by chance, so they must do it closely.
         long = stop - start >= 8 * RATE_HZ
-        share = 0.49 if long or last_long else 0.3
-        undoes = -step @ last_step > share * (step @ step + last_step @ last_step)
+        if long or last_long:  # a set may end anywhere, but after a hold it goes back home
+            ends = np.hstack([own[:, : int(3 * RATE_HZ)], own[:, -1:]])
+            missing = squares(ends - own[:, :1] + last_step[:, None]).min()
+            undoes = missing < 0.3**2 * (last_step @ last_step)
+        else:
+            undoes = -step @ last_step > 0.3 * (step @ step + last_step @ last_step)
         if not found or (start - last_stop > 8 * RATE_HZ and not undoes):
             found.append([])
         found[-1].append(

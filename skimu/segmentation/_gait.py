@@ -44,6 +44,19 @@ def bending(acc: Array, rate_hz: float, strides: Array) -> str | None:
     )
 
 
+def clipped(gyr: Array, sensor: str) -> str | None:
+    """A toe-off is the peak of backward turning, which is lost if both peaks are cut flat."""
+    for rate in gyr[np.ptp(gyr, axis=1) > 2]:
+        if min(np.mean(rate > rate.max() - 1e-6), np.mean(rate < rate.min() + 1e-6)) > max(
+            0.02, 3 / len(rate)
+        ):
+            return (
+                f"The gyroscope of {sensor!r} is clipped at {np.degrees(rate.max()):.0f}°/s, so "
+                "toe-offs, contact times and flight times may be wrong. Record with a wider range."
+            )
+    return None
+
+
 def out_of_step(found: dict[str, Array], strides: Array) -> str | None:
     left, right = found["left_contacts"], found["right_contacts"]
     if min(len(left), len(right), len(strides)) < 4:

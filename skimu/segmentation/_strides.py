@@ -128,6 +128,8 @@ class StrideSegmenter(Segmenter):
         find = _contacts.greene_contacts if self.method == "paper" else _contacts.shank_contacts
         found: dict[str, Array] = {}
         for own in {other_side(sensor), sensor} & {*sensors_with(recording.channels, "gyr")}:
+            if doubt := _gait.clipped(recording.vectors(own, "gyr").T, own):
+                warn(doubt)
             contacts, toe_offs = find(_contacts.swing_rate(_vectors(recording, own, "gyr")))
             for prefix in [""] * (own == sensor) + [f"{side_of(own)}_"] * bool(side_of(own)):
                 found |= {f"{prefix}contacts": contacts, f"{prefix}toe_offs": toe_offs}

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from benchmarks.data import load
-from benchmarks.perturbations import CHANGES, joined
+from benchmarks.perturbations import CHANGES, count, joined
 from skimu import DataWarning, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
 from skimu.datasets import make_running, make_squats
 
-from ..sessions import reps_of, session, squats, waves
+from ..sessions import gait, reps_of, session, squats, waves
 
 SQUATS = make_squats(1, n_sets=1, n_reps=6, random_state=0).sets["recording"][0]
 
@@ -57,6 +57,23 @@ def test_one_repetition_far_longer_than_the_rest():
     )
     with pytest.warns(DataWarning, match=r"from 1[01].\d to 3[23].\d s is counted, though"):
         assert len(reps_of(session(*pieces)[0])) == 9
+
+
+def test_a_short_set_that_is_left_out():
+    with pytest.warns(DataWarning, match="2 like movements from 3[01] to 3[67] s are not counted"):
+        assert len(reps_of(waves((3, 6, 80, 0), (12, 1, 0, 0), (3, 2, 80, 1)))) == 6
+
+
+@pytest.mark.parametrize("sensors", [["right_shank"], ["lumbar", "right_thigh", "right_shank"]])
+def test_running_does_not_outweigh_a_short_set(sensors):
+    run = gait(20, "running")
+    assert count(session(run, squats([2.5] * 3), run, sensors=sensors)[0])[0] == 3
+
+
+def test_a_clipped_shank_gyroscope():
+    run = make_running(1, random_state=0).sets["recording"][0]
+    with pytest.warns(DataWarning, match="clipped at 250°/s"):
+        StrideSegmenter().transform(CHANGES["clipping"](run.select("*_gyr_*"), None))
 
 
 def test_a_sound_set_hides_no_fault_of_another():

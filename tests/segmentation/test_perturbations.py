@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.data import load, squat_sets
 from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial, joined
-from skimu import JointAngles, OrientationFusion, Recording, Resample, SensorAlignment
+from skimu import JointAngles, OrientationFusion, Recording, RepSegmenter, Resample, SensorAlignment
 
 from ..sessions import gait, remount, reps_of, session, squats, waves
 
@@ -100,3 +100,12 @@ def test_strides_in_a_real_knee_angle_are_left_out_or_reported():
         outcomes.append(count(angles.select("*knee_flexion_angle")))
     assert all(found == 10 or warned for found, warned in outcomes)
     assert sum(found == 10 for found, _ in outcomes) >= 7
+
+
+def test_a_long_hold_in_a_real_set():
+    for recording, reps in squat_sets()[["recording", "reps"]][::5].to_numpy():
+        recording = inertial(recording)
+        bottom = round(RepSegmenter().rep_table(recording)["turn_s"].iloc[-3] * recording.rate_hz)
+        held = recording.data[bottom - 5 : bottom + 5].mean(axis=0) * by_quantity(recording, 1, 0)
+        held = held + np.random.default_rng(0).normal(0, 0.02, (1200, len(held)))
+        assert count(recording.replace(np.insert(recording.data, bottom, held, 0)))[0] == len(reps)

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal
+from scipy.ndimage import uniform_filter1d
 from sklearn.model_selection import GridSearchCV
 
 from benchmarks import segmentation as real
@@ -22,6 +23,7 @@ from skimu import (
     make_trials,
 )
 from skimu._utils.peaks import peaks_of, quantile
+from skimu._utils.stillness import moving_mean
 from skimu.model_selection import LeaveOneSubjectOut
 from skimu.segmentation._reading import lowpass
 
@@ -188,3 +190,9 @@ def test_the_kernels_equal_scipy(seed, n):
     assert quantile(x, 0.6) == pytest.approx(np.quantile(x, 0.6))
     wanted = signal.sosfiltfilt(signal.butter(3, 2, fs=25, output="sos"), np.pad(x, 200, "edge"))
     assert_allclose(lowpass(x[None], 2.0)[0], wanted[200:-200], atol=0.01)
+
+
+@given(st.integers(1, 40), st.integers(1, 120))
+def test_the_moving_mean_is_scipys(n, width):
+    x = np.random.default_rng(n).normal(size=(2, n))
+    assert_allclose(moving_mean(x, width), uniform_filter1d(x, width, mode="reflect"), atol=1e-12)

@@ -83,7 +83,7 @@ def test_real_contacts_at_every_speed():
     assert table["pelvis"].min() >= 0.93
     assert table["pelvis, by foot"].min() >= 0.9
     assert table["shanks"].min() >= 0.98
-    assert real.daily_life()["skimu", "cameras"] == pytest.approx(0.85, abs=0.02)
+    assert real.daily_life()["skimu", "cameras"] >= 0.87
 
 
 @pytest.mark.parametrize("kind", ["running", "walking"])
