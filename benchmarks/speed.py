@@ -275,6 +275,7 @@ def lines():
     for part in (
         orientation,
         body_model,
+        counting_few_samples,
         features,
         filtering,
         toolkit,
