@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -91,6 +92,21 @@ def with_rest(recording, rng):
     return recording.replace(np.vstack([before, recording.data, after]))
 
 
+def with_holds(recording, rng):
+    """Stop for 3 s at the turning point of every third repetition."""
+    with warnings.catch_warnings(action="ignore"):
+        turns = RepSegmenter().rep_table(recording)["turn_s"].to_numpy()[2::3]
+    parts = np.split(recording.data, (turns * recording.rate_hz).astype(int))
+    size = round(3 * recording.rate_hz), len(recording.channels)
+    is_acc, pieces = by_quantity(recording, True, False), []
+    for before, after in pairwise(parts):
+        n = round(0.25 * recording.rate_hz)
+        posture = np.vstack([before[-n:], after[:n]]).mean(axis=0)
+        still = np.where(is_acc, posture, recording.data.mean(axis=0))
+        pieces += [before, still + rng.normal(size=size) * by_quantity(recording, 0.05, 0.005)]
+    return recording.replace(np.vstack([*pieces, parts[-1]]))
+
+
 @cache
 def walks():
     trials = load("gait_lab").query("kind != 'run'")["recording"]
@@ -131,6 +147,7 @@ CHANGES = {
     "a sensor missing": without_a_sensor,
     "no gyroscopes": partial(only, quantity="acc"),
     "no accelerometers": partial(only, quantity="gyr"),
+    "holds in it": with_holds,
     "rest around it": with_rest,
     "walking around it": with_walking,
 }

@@ -43,6 +43,7 @@ class Stretch(NamedTuple):
     whole: Array  # the unweighed rows that show where the body is
     back: Array  # from `signals` to those rows
     periods: list[float]
+    samples: Array  # their numbers in the motion
     by_effort: bool = False  # the first signal is the size of the movement, and is the one to read
 
 
@@ -60,7 +61,7 @@ def stretch_of(motion: Motion, samples: Array, expected_s: float | None) -> Stre
         shared @ mixing.T + 1e-6 * np.eye(len(mixing)), shared[:, : motion.n_first]
     )
     periods = periods_of(mixing @ swing, expected_s)
-    return Stretch(mixing @ part, dynamic, part[: motion.n_first], back.T, periods)
+    return Stretch(mixing @ part, dynamic, part[: motion.n_first], back.T, periods, samples)
 
 
 def _weights(swing: Array, each: int, n_first: int) -> Array:
@@ -123,9 +124,9 @@ def _read(
     stretch: Stretch, x: Array, peaks: Array, heights: Array, period: float
 ) -> tuple[Cycles, float]:
     """Return the peaks that belong together as repetitions, and how many whole ones they make."""
-    marks = _reading.boundaries(x, peaks, period)
+    marks = _reading.boundaries(x, peaks, period, stretch.samples)
     typical, confidence = _reading.likeness(stretch.signals, marks, heights)
-    keep = _reading.belonging(marks, confidence, heights)
+    keep = _reading.belonging(marks, confidence, heights, stretch.samples)
     for i in np.flatnonzero(~keep[1:] & keep[:-1]) + 1:
         keep[i] = _is_attempt(stretch.signals, marks[i - 1], marks[i])
     marks, confidence, heights = marks[keep], confidence[keep], heights[keep]

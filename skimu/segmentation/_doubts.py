@@ -11,6 +11,7 @@ from .._utils.period import LONGEST_S
 from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
+from ._holds import without_stillness
 from ._reading import SLOWEST_STRIDE_S
 from ._uncounted import (
     CURE,
@@ -144,8 +145,17 @@ def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
 
 
 def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
-    if len(marks) < 10:
+    if len(marks) < 10 or not _seesaws(signals, marks, confidence):
         return None
+    # Repetitions that differ only by a hold or a pause are each whole.
+    moving = without_stillness(signals, np.arange(signals.shape[1]))
+    brisk = np.interp(marks * RATE_HZ, moving, np.arange(len(moving))) / RATE_HZ
+    if not _seesaws(signals[:, moving], brisk, confidence):
+        return None
+    return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {CURE}"
+
+
+def _seesaws(signals: Array, marks: Array, confidence: Array) -> bool:
     turns = np.sign(np.diff(confidence))
     seesaw = np.mean(turns[1:] != turns[:-1]) > 0.9
     seesaw &= abs(confidence[::2].mean() - confidence[1::2].mean()) > 0.08
@@ -156,9 +166,7 @@ def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
     seesaw |= np.mean(np.minimum(one[1:], one[:-1]) > two) > 0.7 and quantile(one, 0.5) > max(
         1.7 * quantile(two, 0.5), 0.4 * quantile(np.linalg.norm(shapes, axis=(0, 2)), 0.5)
     )
-    if not seesaw:
-        return None
-    return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {CURE}"
+    return bool(seesaw)
 
 
 def _odd_one(marks: Array, confidence: Array) -> str | None:

@@ -81,6 +81,15 @@ def quickens(quick: Cycles, exercise: list[Cycles]) -> bool:
     )
 
 
+def pulses(quick: Cycles, exercise: list[Cycles]) -> bool:
+    """Tell whether a few near copies run straight on from a set, and roughly along its path."""
+    return (
+        2 < len(quick.marks) < 8
+        and quantile(quick.confidence, 0.5) > 0.9
+        and any(_apart(quick, c) < quick.period_s and abs(_along(quick, c)) > 0.5 for c in exercise)
+    )
+
+
 def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
     """Drop what lies in (n, 2) spans of gait, and the setting off and stopping beside them."""
     sets = [c for c in found if regular(c)]
@@ -99,8 +108,12 @@ def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
 
 def _follows(one: Cycles, other: Cycles) -> bool:
     """Tell whether a few movements carry on a set, at its tempo and in its shape."""
-    apart = max(one.marks[0, 0] - other.marks[-1, 2], other.marks[0, 0] - one.marks[-1, 2])
-    return bool(apart < other.period_s < one.period_s / 0.65 and one.shape @ other.shape > 0.8)
+    in_time = _apart(one, other) < other.period_s < one.period_s / 0.65
+    return bool(in_time and one.shape @ other.shape > 0.8)
+
+
+def _apart(one: Cycles, other: Cycles) -> float:
+    return max(one.marks[0, 0] - other.marks[-1, 2], other.marks[0, 0] - one.marks[-1, 2])
 
 
 def regular(cycles: Cycles) -> bool:

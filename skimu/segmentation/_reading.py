@@ -79,8 +79,8 @@ def chain_of_peaks(
 
 
 @kernel
-def boundaries(x: Array, peaks: Array, period: float) -> Array:
-    """Return (n, 3) starts, turning points and stops."""
+def boundaries(x: Array, peaks: Array, period: float, samples: Array) -> Array:
+    """Return (n, 3) starts, turning points and stops. `samples` jumps where a pause is cut out."""
     marks, reach = np.empty((len(peaks), 3)), int(1.2 * period)
     for i, peak in enumerate(peaks):
         before = max(peaks[i - 1] if i else 0, peak - reach)
@@ -96,10 +96,17 @@ def boundaries(x: Array, peaks: Array, period: float) -> Array:
         this, following = marks[i], marks[i + 1]
         between = x[int(min(this[2], following[0])) : int(following[0]) + 2]
         restless = _range(between) > 0.15 * _range(x[int(this[0]) : int(this[2]) + 1])
-        if following[0] - this[2] < (0.5 if restless else 0.15) * period:
+        if _between(samples, this[2], following[0]) < (0.5 if restless else 0.15) * period:
             middle = max((this[2] + following[0]) / 2, this[1] + 0.25)
             this[2] = following[0] = min(middle, following[1] - 0.25)
     return marks
+
+
+@kernel
+def _between(samples: Array, stop: float, start: float) -> float:
+    """Return the time from one place to a later one, with any pause that was cut out."""
+    first, last = int(stop), math.ceil(start)
+    return start - stop + max(samples[last] - samples[first] - abs(last - first), 0)
 
 
 @kernel
@@ -252,16 +259,23 @@ def _shapes(signals: Array, marks: Array) -> Array:
 
 
 @kernel
-def belonging(marks: Array, confidence: Array, heights: Array) -> Array:
-    """Keep repetitions that look like the rest; one between two good ones gets more latitude."""
+def belonging(marks: Array, confidence: Array, heights: Array, samples: Array) -> Array:
+    """Keep repetitions that look like the rest.
+
+    One between two good ones gets more latitude, and one that stands apart gets less.
+    """
     usual, small = quantile(confidence, 0.6), 0.4 * quantile(heights, 0.6)
     good, lengths = np.empty(len(marks), np.bool_), marks[:, 2] - marks[:, 0]
+    joined, near = np.zeros(len(marks) + 1, np.bool_), 0.5 * quantile(lengths, 0.5)
+    for i in range(1, len(marks)):
+        joined[i] = _between(samples, marks[i - 1, 2], marks[i, 0]) < near
     for i in range(len(marks)):
         good[i] = confidence[i] >= (0.65 if heights[i] < small else 0.5) * usual
-    keep, near = good.copy(), 0.5 * quantile(lengths, 0.5)
-    for i in range(1, len(marks) - 1):
-        joined = max(marks[i, 0] - marks[i - 1, 2], marks[i + 1, 0] - marks[i, 2]) < near
-        keep[i] |= joined and good[i - 1] and good[i + 1] and confidence[i] >= 0.2 * usual
+    keep = good.copy()
+    for i in range(len(marks)):
+        neighbours = int(joined[i] and good[i - 1]) + int(joined[i + 1] and good[i + 1])
+        if neighbours != 1:
+            keep[i] = confidence[i] >= (0.2 if neighbours else 0.7) * usual
     # Among strides, anything much slower is left for a search of its own.
     typical = quantile(lengths[keep], 0.5)
     for i in range(len(marks)):

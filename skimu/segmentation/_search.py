@@ -11,6 +11,7 @@ from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._cycles import Cycles, Stretch, filled, find_cycles, other_views, stretch_of
 from ._exercise import regular
+from ._holds import among, without_stillness
 from ._reading import SLOWEST_STRIDE_S
 
 _WINDOW = int(150 * RATE_HZ)  # searched at once, which keeps the time linear in the length
@@ -30,6 +31,7 @@ class Search:
     insist: bool
 
     def bout(self, samples: Array) -> list[Cycles]:
+        samples = without_stillness(self.motion.signals[: self.motion.n_first], samples)
         found: list[Cycles] = []
         last: Cycles | None = None
         while len(samples) > _WINDOW:
@@ -98,10 +100,7 @@ class Search:
                 rest = self.motion.signals[: self.motion.n_first, samples[start:stop]]
                 if np.linalg.norm(rest.max(axis=1) - rest.min(axis=1)) > least:
                     found += self.all_in(samples[start:stop], passes - 1, cycles)
-        return [
-            replace(cycles, marks=np.interp(cycles.marks, np.arange(len(samples)), samples)),
-            *found,
-        ]
+        return [replace(cycles, marks=among(samples, cycles.marks)), *found]
 
 
 def _merit(cycles: Cycles | None, stretch: Stretch) -> float:

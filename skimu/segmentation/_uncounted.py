@@ -8,7 +8,7 @@ from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
 from .._utils.typing import Array
-from ._exercise import Sorted, regular, short_set
+from ._exercise import Sorted, pulses, regular, short_set
 from ._reading import SMALLEST, swing_of
 
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
@@ -20,11 +20,10 @@ _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 def taken_for_gait(movements: Sorted) -> str | None:
     """Report what is left out for its tempo, though it lacks some other mark of gait."""
     size = max(cycles.size for cycles in movements.exercise)
-    for cycles in filter(regular, movements.walking):
+    for cycles in movements.walking:
         swings = np.linalg.norm(cycles.path.reshape(-1, 1 if len(cycles.path) % 3 else 3), axis=1)
-        if (
-            cycles.unlike_gait or swings.min() >= _WIDER_THAN_A_STRIDE
-        ) and cycles.size > 0.1 * size:
+        unlike = regular(cycles) and (cycles.unlike_gait or swings.min() >= _WIDER_THAN_A_STRIDE)
+        if (unlike or pulses(cycles, movements.exercise)) and cycles.size > 0.1 * size:
             start, stop = cycles.marks[0, 0], cycles.marks[-1, 2]
             return (
                 f"{len(cycles.marks)} quick, regular movements from {start:.0f} to {stop:.0f} s "

@@ -6,9 +6,17 @@ import pytest
 
 from benchmarks.data import load, squat_sets
 from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial, joined
-from skimu import JointAngles, OrientationFusion, Recording, RepSegmenter, Resample, SensorAlignment
+from skimu import (
+    DataWarning,
+    JointAngles,
+    OrientationFusion,
+    Recording,
+    RepSegmenter,
+    Resample,
+    SensorAlignment,
+)
 
-from ..sessions import gait, remount, reps_of, session, squats, waves
+from ..sessions import gait, remount, reps_of, session, squats, standing, waves
 
 
 @pytest.fixture(scope="module")
@@ -109,3 +117,30 @@ def test_a_long_hold_in_a_real_set():
         held = recording.data[bottom - 5 : bottom + 5].mean(axis=0) * by_quantity(recording, 1, 0)
         held = held + np.random.default_rng(0).normal(0, 0.02, (1200, len(held)))
         assert count(recording.replace(np.insert(recording.data, bottom, held, 0)))[0] == len(reps)
+
+
+@pytest.mark.filterwarnings("ignore::skimu.DataWarning")
+@pytest.mark.parametrize("every", [2, 3])
+@pytest.mark.parametrize("hold_s", [2, 5])
+def test_a_hold_in_some_repetitions_only(every, hold_s):
+    holds = ([0] * (every - 1) + [hold_s]) * (12 // every)
+    pieces = [squats([2], hold=hold, rest=0.05, pause=0) for hold in holds]
+    recording, truth = session(standing(2), *pieces, standing(2))
+    table = RepSegmenter().rep_table(recording)
+    np.testing.assert_allclose(table[["start_s", "stop_s"]], truth, atol=0.3)
+    np.testing.assert_allclose(table["turn_s"], truth.mean(axis=1), atol=0.2)
+
+
+def test_a_pause_belongs_to_no_repetition():
+    recording, truth = session(squats([3] * 6, pause=2))
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.12)
+
+
+def test_a_gentle_exercise_straight_after_a_hard_one_is_no_pause():
+    assert len(reps_of(waves((2, 8, 150, 0), (2, 8, 10, 1)))) == 16
+
+
+def test_pulses_at_the_end_of_a_set_are_reported():
+    recording, _ = session(squats([2.8] * 8 + [1] * 6, depths=[1] * 8 + [0.5] * 6))
+    with pytest.warns(DataWarning, match="6 quick, regular movements from 24 to 31 s"):
+        assert len(reps_of(recording)) == 8
