@@ -58,13 +58,13 @@ def _moving_std(signals: Array, width: int) -> Array:
     for row in signals:
         for t in range(n + width - before):
             x[before + t] = row[min(t, n - 1)] - row[0]
-        total = squares = 0.0
+        total = energy = 0.0
         for t in range(width):
             total += x[t]
-            squares += x[t] ** 2
+            energy += x[t] ** 2
         for t in range(n):
-            variance[t] += squares - total * total * (1 / width)
+            variance[t] += energy - total * total * (1 / width)
             old, new = x[t], x[np.uint64(t + width)]  # unsigned, so numba does not test its sign
             total += new - old
-            squares += new * new - old * old
+            energy += new * new - old * old
     return np.sqrt(np.maximum(variance / width, 0))

@@ -170,7 +170,7 @@ def other_views(stretch: Stretch, expected_s: float | None) -> Iterator[Stretch]
     """Yield it without its changes of posture, and as bursts of effort, for a second look."""
     quick = stretch.signals - trend(stretch.signals, 0.25)
     yield stretch._replace(periods=periods_of(quick, expected_s))
-    effort = 2 * lowpass(np.sqrt((quick * quick).sum(axis=0, keepdims=True)), 1.0)
+    effort = 2 * lowpass(np.sqrt(squares(quick))[None], 1.0)
     signals, back = np.vstack([effort, stretch.signals]), np.pad(stretch.back, [(0, 0), (1, 0)])
     periods = periods_of(swinging(effort), expected_s)
     yield stretch._replace(signals=signals, back=back, periods=periods, by_effort=True)

@@ -23,12 +23,14 @@ def without_stillness(signals: Array, samples: Array) -> Array:
     return samples[moving]
 
 
-@kernel
 def among(samples: Array, marks: Array) -> Array:
-    """Turn places in a list of samples into sample numbers.
+    """Turn places in a list of samples into sample numbers."""
+    return np.interp(_at_cuts(samples, marks), np.arange(len(samples)), samples)
 
-    A pause that was cut out belongs to no repetition, and the turn is the middle of a hold.
-    """
+
+@kernel
+def _at_cuts(samples: Array, marks: Array) -> Array:
+    """A pause that was cut out belongs to no repetition, and the turn is the middle of a hold."""
     moved = marks.copy()
     for cut in np.flatnonzero(np.diff(samples) > 1):
         for i, (start, turn, stop) in enumerate(marks):
@@ -39,8 +41,4 @@ def among(samples: Array, marks: Array) -> Array:
                 moved[i, 0] = cut + 1
             elif max(stop - near, turn) < cut < stop:
                 moved[i, 2] = cut
-    places = moved.ravel()
-    for k, place in enumerate(places):
-        low = min(max(int(place), 0), len(samples) - 2)
-        places[k] = samples[low] + min(max(place - low, 0), 1) * (samples[low + 1] - samples[low])
     return moved

@@ -64,9 +64,9 @@ def _without_gait(search: Search) -> tuple[Motion, Sorted]:
             held = [search.bout(np.arange(*span)) for span in spans]
             # With no footfalls to go by, a quick set of the same movement looks like gait.
             quick_sets = np.array(
-                [any(quickens(c, movements.exercise) for c in own) for own in held]
+                [angles and any(quickens(c, movements.exercise) for c in own) for own in held]
             )
-            if quick_sets.any() and angles:
+            if quick_sets.any():
                 spans = spans[~quick_sets]
                 continue
             gait = [
