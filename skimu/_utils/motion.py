@@ -7,6 +7,7 @@ would cause, so that one set of thresholds serves every kind of sensor.
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -202,29 +203,28 @@ def bouts(signals: Array) -> list[Array]:
     """Return the sample numbers of each bout of movement, with long stillness shortened.
 
     Shortening keeps a hold or a pause from swamping the period. A long stillness ends a bout,
-    unless the movement after it merely undoes the one before, as with a long hold.
+    unless the movement after it goes most of the way back home, as after a long hold.
     """
     n, margin = signals.shape[1], int(RATE_HZ)
     moving = runs(spread(signals) > _STILL)
     found: list[list[Array]] = []
-    last_stop, last_step, last_long = 0, np.zeros(len(signals)), False
-    for start, stop in moving:
-        step = signals[:, stop - 1] - signals[:, start]
+    # Postures are means over the stillness between movements, since single samples are noisy.
+    stills = np.r_[0, moving.ravel(), n].reshape(-1, 2)
+    postures = [signals[:, min(a, n - 1) : max(b, 1)].mean(axis=1) for a, b in stills]
+    last_stop, home, far = 0, postures[0], 0.0  # how far from home the last movement stopped
+    for (start, stop), (before, after) in zip(moving, pairwise(postures), strict=True):
         own = signals[:, start:stop]
-        step *= math.sqrt(step @ step) > 0.5 * (own.max(axis=1) - own.min(axis=1)).max()
-        long = stop - start >= 8 * RATE_HZ
-        if long or last_long:  # a set may end anywhere, but after a hold it goes back home
-            ends = np.hstack([own[:, : int(3 * RATE_HZ)], own[:, -1:]])
-            missing = squares(ends - own[:, :1] + last_step[:, None]).min()
-            undoes = missing < 0.3**2 * (last_step @ last_step)
-        else:
-            undoes = -step @ last_step > 0.3 * (step @ step + last_step @ last_step)
-        if not found or (start - last_stop > 8 * RATE_HZ and not undoes):
+        ends = np.column_stack([own[:, : int(3 * RATE_HZ)], after])
+        returns = squares(ends - home[:, None]).min() < (0.4 * far) ** 2
+        home = home if returns else before
+        far = math.dist(home, after)
+        far *= far > 0.5 * (own.max(axis=1) - own.min(axis=1)).max()
+        if not found or (start - last_stop > 8 * RATE_HZ and not returns):
             found.append([])
         found[-1].append(
             np.arange(
                 max(start - margin, last_stop + margin if found[-1] else 0), min(stop + margin, n)
             )
         )
-        last_stop, last_step, last_long = stop, step, long
+        last_stop = stop
     return [np.concatenate(pieces) for pieces in found]

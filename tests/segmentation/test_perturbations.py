@@ -144,3 +144,11 @@ def test_pulses_at_the_end_of_a_set_are_reported():
     recording, _ = session(squats([2.8] * 8 + [1] * 6, depths=[1] * 8 + [0.5] * 6))
     with pytest.warns(DataWarning, match="6 quick, regular movements from 24 to 31 s"):
         assert len(reps_of(recording)) == 8
+
+
+@pytest.mark.filterwarnings("ignore::skimu.DataWarning")
+@pytest.mark.parametrize("holds", [[12] * 6, [0, 12, 0] * 2], ids=["all", "some"])
+def test_long_holds_one_after_another_do_not_turn_a_set_inside_out(holds):
+    pieces = [squats([2.5], hold=hold, rest=0.05, pause=0) for hold in holds]
+    recording, truth = session(standing(2), *pieces, standing(2))
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.3)
