@@ -10,7 +10,8 @@ from .peaks import peaks_of, quantile
 from .stillness import squares
 from .typing import Array
 
-SHORTEST_S, LONGEST_S = 0.5, 16.0
+SHORTEST_S, LONGEST_S = 0.5, 32.0
+_LONGEST_LINE_S = 16.0  # a slower line in a spectrum is the set as a whole
 
 
 def autocorrelation_periods(signals: Array, expected_s: float | None = None) -> list[float]:
@@ -115,7 +116,7 @@ def fft_period(signals: Array) -> float | None:
     """
     hz, amplitude = spectrum(signals, RATE_HZ)
     peaks = signal.find_peaks(amplitude)[0]
-    lowest = max(1 / LONGEST_S, 0.7 * RATE_HZ / signals.shape[1])
+    lowest = max(1 / _LONGEST_LINE_S, 0.7 * RATE_HZ / signals.shape[1])
     peaks = peaks[(hz[peaks] >= lowest) & (hz[peaks] <= 1 / SHORTEST_S)]
     if len(peaks) == 0:
         return None

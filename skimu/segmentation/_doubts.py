@@ -7,12 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
-from .._utils.period import LONGEST_S
 from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
 from ._holds import without_stillness
 from ._reading import SLOWEST_STRIDE_S
+from ._swings import RETRACED, shows_loops, usual_retracing
 from ._uncounted import (
     CURE,
     another_set,
@@ -25,11 +25,13 @@ from ._uncounted import (
     restless,
     shapes_at,
     taken_for_gait,
+    undecided,
 )
 
 _MOST_TRAVEL = 12.0  # times its own extent; out and back is 2
 _SLOWEST_STEP_S, _DAWDLING_STRIDE_S = 0.8, 2.0
 _REST_S = 8.0
+_LONGEST_HOLD_S = 16.0  # a longer one may be a rest, sitting down
 
 
 def doubt_about(
@@ -43,7 +45,9 @@ def doubt_about(
         faint = f"No repetition is counted, though a faint movement repeats. {CURE}"
         return faint if repeats_faintly(signals) else None, False
     doubt, of_all = _gravest(signals, marks, confidence, movements, angles)
-    missed = taken_for_gait(movements) or another_set(signals, marks, movements)
+    missed = (
+        undecided(movements) or taken_for_gait(movements) or another_set(signals, marks, movements)
+    )
     return " ".join(filter(None, [missed, doubt])) or None, of_all
 
 
@@ -72,9 +76,9 @@ def _gravest(
         ):
             return doubt, True
         return (
-            _steps_among(marks, extents, angles)
+            _steps_among(signals, marks, extents, angles)
             or hole(signals, marks)
-            or _odd_one(marks, confidence)
+            or _odd_one(signals, marks, confidence)
             or goes_on(signals, marks, movements)
             or barely_moves(movements)
         ), False
@@ -126,7 +130,7 @@ def _pairs(signals: Array, marks: Array, confidence: Array) -> str | None:
     return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {CURE}"
 
 
-def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
+def _steps_among(signals: Array, marks: Array, extents: Array, angles: bool) -> str | None:
     """Strides differ from a quick set by their footfalls, which angles do not show."""
     slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
     lengths = marks[:, 2] - marks[:, 0]
@@ -138,6 +142,8 @@ def _steps_among(marks: Array, extents: Array, angles: bool) -> str | None:
     # A set that slows as the person tires has no such break between the quick and the rest.
     if quick.sum() < 4 or np.median(lengths[~quick]) < times * np.median(lengths[quick]):
         return None
+    if shows_loops(signals, angles) and usual_retracing(signals, marks[quick]) > RETRACED:
+        return None
     return (
         f"{quick.sum()} movements from {marks[quick][0, 0]:.0f} to {marks[quick][-1, 2]:.0f} s are "
         "counted, though they are as quick as walking. If they are no exercise, crop the recording."
@@ -148,11 +154,24 @@ def _halves(signals: Array, marks: Array, confidence: Array) -> str | None:
     if len(marks) < 10 or not _seesaws(signals, marks, confidence):
         return None
     # Repetitions that differ only by a hold or a pause are each whole.
+    held = _held(signals, marks)
+    if abs(held[::2].mean() - held[1::2].mean()) > 0.5:
+        return None
     moving = without_stillness(signals, np.arange(signals.shape[1]))
     brisk = np.interp(marks * RATE_HZ, moving, np.arange(len(moving))) / RATE_HZ
     if not _seesaws(signals[:, moving], brisk, confidence):
         return None
     return f"Every other one of the {len(marks)} repetitions differs, so two may make one. {CURE}"
+
+
+def _held(signals: Array, marks: Array) -> Array:
+    """Tell which repetitions go where the others do, and stay there for a second or more."""
+    postures = shapes_at(signals, marks)
+    paths = postures[:, :, 1] - (postures[:, :, 0] + postures[:, :, 2]) / 2
+    usual = np.median(paths, axis=1, keepdims=True)
+    sway = np.array([extent(signals, max(turn - 0.5, 0), turn + 0.5) for turn in marks[:, 1]])
+    size = np.linalg.norm(usual)
+    return (np.linalg.norm(paths - usual, axis=0) < 0.4 * size) & (sway < 0.1 * size)
 
 
 def _seesaws(signals: Array, marks: Array, confidence: Array) -> bool:
@@ -169,14 +188,18 @@ def _seesaws(signals: Array, marks: Array, confidence: Array) -> bool:
     return bool(seesaw)
 
 
-def _odd_one(marks: Array, confidence: Array) -> str | None:
+def _odd_one(signals: Array, marks: Array, confidence: Array) -> str | None:
     worst, lengths = confidence.argmin(), marks[:, 2] - marks[:, 0]
     if confidence[worst] > 0.45 * quantile(confidence, 0.5):
         # Or one that lasts far longer than its neighbours or, at the end of a set, far less.
         around = np.r_[lengths[1], lengths, lengths[-2]]
         ratios = lengths / np.maximum(around[:-2], around[2:])
-        ratios[1:-1] *= lengths[1:-1] > LONGEST_S  # a hold, or a rest taken for one
+        ratios[1:-1] *= lengths[1:-1] > _LONGEST_HOLD_S
         ratios[[0, -1]] = np.maximum(ratios[[0, -1]], 1 / ratios[[0, -1]])
+        if ratios.max() >= 2.3:
+            held = _held(signals, marks) & (lengths < _LONGEST_HOLD_S)
+            ratios[held] = 0
+            ratios[[0, -1]] *= ~held[[1, -2]]
         if ratios.max() < 2.3:
             return None
         worst = ratios.argmax()

@@ -21,6 +21,7 @@ class Sorted(NamedTuple):
     exercise: list[Cycles]
     walking: list[Cycles]
     other: list[Cycles]
+    undecided: tuple[Cycles, ...] = ()  # left out, though they may well be an exercise
 
 
 def sort_movements(found: list[Cycles], min_size: float, stepping: Array, signals: Array) -> Sorted:
@@ -78,15 +79,6 @@ def quickens(quick: Cycles, exercise: list[Cycles]) -> bool:
             or (0.75 < quick.size / other.size < 1 / 0.75 and abs(quick.shape @ other.shape) > 0.92)
         )
         for other in exercise
-    )
-
-
-def pulses(quick: Cycles, exercise: list[Cycles]) -> bool:
-    """Tell whether a few near copies run straight on from a set, and roughly along its path."""
-    return (
-        2 < len(quick.marks) < 8
-        and quantile(quick.confidence, 0.5) > 0.9
-        and any(_apart(quick, c) < quick.period_s and abs(_along(quick, c)) > 0.5 for c in exercise)
     )
 
 

@@ -15,6 +15,9 @@ def with_hint(motion: Motion, first: Found, count: int, window: Array, min_size:
     readings = [first]
     if count and (n := inside(first).sum()) != count:
         clear = n > 2 and first.doubt is None and first.confidence[inside(first)].min() > 0.85
+        if first.doubt and n < count:
+            found = find_reps(motion, None, min_size, generous=True)
+            readings += [found] if abs(inside(found).sum() - count) <= 1 else []
         own = first.marks[inside(first)]
         busy = np.diff(own[:, ::2]).sum()
         for period_s in {np.diff(window)[0] / count, busy / count} - {0}:

@@ -16,6 +16,7 @@ _WINDOW, _LEAST, _FADE = (round(seconds * RATE_HZ) for seconds in (2.0, 3.0, 0.4
 _PACE_HZ = 1.55  # the mean frequency of the load, which overtones lift above the step rate
 _SWING_HZ = 0.7  # the same for a limb's angle, which swings once in two steps
 _FOOTFALL = 0.25  # m/s²; the gentlest steps load the body more
+_TREMOR_HZ, _RUNNERS_FOOTFALL = 2.9, 2.5  # only running is so quick, and it loads the body more
 _ALIKE = 0.75  # a correlation that also falls with a difference in size
 _AGAIN = 0.55  # how alike one stride is to the next
 # A leg's length bounds its swing, so the acceleration of gait falls with the square of its period.
@@ -64,9 +65,10 @@ def footfalls(load: Array) -> Array:
     """
     if load.shape[1] < _LEAST or not load.any():
         return np.ones(load.shape[1], dtype=bool)
-    bounce = moving_std(load, _WINDOW)
-    jerk = _size(np.gradient(load, axis=1), _WINDOW) * RATE_HZ
-    return (bounce > _FOOTFALL * np.sqrt(len(load))) & (jerk > 2 * np.pi * _PACE_HZ * bounce)
+    bounce = np.maximum(moving_std(load, _WINDOW), 1e-12)
+    pace_hz = _size(np.gradient(load, axis=1), _WINDOW) * RATE_HZ / (2 * np.pi * bounce)
+    least = np.where(pace_hz > _TREMOR_HZ, _RUNNERS_FOOTFALL, _FOOTFALL)
+    return (bounce > least * np.sqrt(len(load))) & (pace_hz > _PACE_HZ)
 
 
 def _to_the_last_step(spans: Array, steps: Array, sway: Array) -> Array:

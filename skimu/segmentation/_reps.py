@@ -308,7 +308,7 @@ def estimate_period(
     Returns
     -------
     float
-        From 0.5 to 16 s, or NaN if nothing moves or repeats.
+        From 0.5 to 32 s (16 s with "fft"), or NaN if nothing moves or repeats.
 
     Examples
     --------

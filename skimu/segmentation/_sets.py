@@ -13,6 +13,7 @@ from ._doubts import doubt_about, half_repetition
 from ._exercise import Sorted, apart_from, goes_as, outweighs, quickens, regular, sort_movements
 from ._locomotion import footfalls, recurrences, spells_of_gait, stilled
 from ._search import Search
+from ._second_look import counting, looked_at_again
 
 _UNSURE = 0.6  # the most confidence that a count in doubt is given
 _PAD = int(RATE_HZ)  # so that rest at the ends, or the lack of it, changes nothing
@@ -25,14 +26,26 @@ class Found(NamedTuple):
 
 
 def find_reps(
-    motion: Motion, expected_s: float | None, min_size: float, insist: bool = False
+    motion: Motion,
+    expected_s: float | None,
+    min_size: float,
+    insist: bool = False,
+    generous: bool = False,
 ) -> Found:
-    """With `insist`, `expected_s` is the period, and not just the likeliest one."""
-    motion, movements = _without_gait(Search(motion, expected_s, min_size, insist))
+    """With `insist`, `expected_s` is the period, and not just the likeliest one.
+
+    A `generous` count takes in what may be an exercise, and would otherwise only be reported.
+    """
+    search = Search(motion, expected_s, min_size, insist)
+    motion, movements = _without_gait(search)
     whole = np.ascontiguousarray(motion.signals[: motion.n_first])
-    if not (kept := movements.exercise) and (half := half_repetition(whole)) is not None:
+    if not movements.exercise and (half := half_repetition(whole)) is not None:
         cut_off = "It holds half a repetition, which is counted. Record from rest to rest."
         return Found(half, np.array([_UNSURE / 2]), cut_off)
+    movements = looked_at_again(search, movements)
+    for cycles in movements.undecided if generous else ():
+        movements = counting(movements, cycles)
+    kept = movements.exercise
     marks = np.concatenate([np.empty((0, 3)), *(cycles.marks for cycles in kept)])
     confidence = np.concatenate([np.empty(0), *(cycles.confidence for cycles in kept)])
     order = np.argsort(marks[:, 0])

@@ -8,7 +8,7 @@ from .._utils.motion import RATE_HZ
 from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
 from .._utils.typing import Array
-from ._exercise import Sorted, pulses, regular, short_set
+from ._exercise import Sorted, regular, short_set
 from ._reading import SMALLEST, swing_of
 
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
@@ -17,13 +17,24 @@ _FAINTEST = 0.1  # m/s² of spread; breathing gives less
 _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 
 
+def undecided(movements: Sorted) -> str | None:
+    if not movements.undecided:
+        return None
+    marks = np.concatenate([cycles.marks for cycles in movements.undecided])
+    return (
+        f"{len(marks)} like movements from {marks.min():.0f} to {marks.max():.0f} s are not "
+        "counted, though they may be an exercise. If they are, give expected_count or crop the "
+        "recording to them."
+    )
+
+
 def taken_for_gait(movements: Sorted) -> str | None:
     """Report what is left out for its tempo, though it lacks some other mark of gait."""
     size = max(cycles.size for cycles in movements.exercise)
     for cycles in movements.walking:
         swings = np.linalg.norm(cycles.path.reshape(-1, 1 if len(cycles.path) % 3 else 3), axis=1)
         unlike = regular(cycles) and (cycles.unlike_gait or swings.min() >= _WIDER_THAN_A_STRIDE)
-        if (unlike or pulses(cycles, movements.exercise)) and cycles.size > 0.1 * size:
+        if unlike and cycles.size > 0.1 * size:
             start, stop = cycles.marks[0, 0], cycles.marks[-1, 2]
             return (
                 f"{len(cycles.marks)} quick, regular movements from {start:.0f} to {stop:.0f} s "
@@ -50,6 +61,10 @@ def another_set(signals: Array, marks: Array, movements: Sorted) -> str | None:
             f"{cycles.marks[-1, 2]:.0f} s are not counted, being few and unlike the set. {CURE}"
         )
     spans = [c.marks[[0, -1], [0, 2]] for c in movements.other if regular(c) and len(c.marks) > 5]
+    for start, _, stop in (mark for c in movements.other for mark in c.marks):
+        own = signals[:, int(start * RATE_HZ) : int(stop * RATE_HZ)]
+        if stop - start > 3 * SHORTEST_S and recurrence(own, own.shape[1] / 2.8)[0] > 0.8:
+            return f"A quick movement repeats from {start:.0f} to {stop:.0f} s, uncounted. {CURE}"
     known = np.concatenate([marks, *(own.marks for own in movements.walking)])
     gaps = _gaps(signals, known[np.argsort(known[:, 0])])
     for start, stop in gaps[np.diff(gaps)[:, 0] > _LONGEST_HOLE_S]:

@@ -1,0 +1,118 @@
+"""Check a count against plain swings, which need no period. Marks are in seconds."""
+
+import numpy as np
+
+from .._utils.motion import RATE_HZ
+from .._utils.peaks import quantile
+from .._utils.typing import Array
+from . import _reading
+from ._cycles import Cycles
+from ._exercise import Sorted
+from ._search import Search
+from ._swings import (
+    NEARLY,
+    QUICKEST_S,
+    RETRACED,
+    Train,
+    retracing,
+    shows_loops,
+    trains_in,
+    usual_retracing,
+)
+
+_TOP = np.array([-0.5, 1, -0.5])  # from a swing's ends to its turning point
+
+
+def looked_at_again(search: Search, movements: Sorted) -> Sorted:
+    """Count the swings that the search missed or lumped together, or else note them."""
+    motion = search.motion
+    if not movements.exercise or motion.signals.shape[1] < 4 * RATE_HZ:
+        return movements
+    signals = np.ascontiguousarray(motion.signals)
+    turning = signals[motion.n_first :] if len(signals) > motion.n_first else signals
+    decisive = shows_loops(signals, motion.only_angles)
+    usual = max(movements.exercise, key=lambda c: c.confidence.sum()).size
+    left_out = movements.walking + movements.other
+    unsorted = [c for c in left_out if _like_exercise(signals, c, movements.exercise)]
+    doubtful = []
+    for train in trains_in(turning):
+        if not (missed := _missed(turning, train, movements.exercise, search.insist)).any():
+            continue
+        if (fit := quantile(retracing(signals, train.halfway)[missed], 0.5)) < NEARLY:
+            continue
+        cycles = _as_cycles(signals[: motion.n_first], turning, train).only(missed)
+        large = cycles.size > search.min_size * usual or (len(missed) > 5 and cycles.size > 1)
+        if fit > RETRACED and train.from_rest and large and (decisive or not missed.all()):
+            movements = counting(movements, cycles)
+        elif missed.sum() > 2 or fit > RETRACED:
+            doubtful.append(cycles)
+    doubtful += _outside(unsorted, doubtful + movements.exercise)
+    return movements._replace(undecided=tuple(doubtful))
+
+
+def counting(movements: Sorted, new: Cycles) -> Sorted:
+    """Return the movements with this one counted, in place of whatever lay there."""
+    exercise, walking, other = (_outside(own, [new]) for own in movements[:3])
+    return Sorted([*exercise, new], walking, other)
+
+
+def _like_exercise(signals: Array, cycles: Cycles, exercise: list[Cycles]) -> bool:
+    """Tell whether it repeats, and either undoes itself or is a small copy of a set."""
+    if len(cycles.marks) < 3 or cycles.period_s < QUICKEST_S:
+        return False
+    return quantile(cycles.confidence, 0.5) > 0.85 and (
+        usual_retracing(signals, cycles.marks) > NEARLY
+        or any(abs(cycles.shape @ other.shape) > 0.9 for other in exercise)
+    )
+
+
+def _missed(turning: Array, train: Train, counted: list[Cycles], insist: bool) -> Array:
+    """Tell which swings lack a mark of their own, if the train as a whole has too few."""
+    spans = np.concatenate([cycles.marks[:, ::2] for cycles in counted]) * RATE_HZ
+    times = train.halfway[:, :, None]
+    inside = (spans[:, 0] <= times) & (times < spans[:, 1])  # swings by legs by marks
+    legs = inside.sum(axis=(0, 1))
+    missed = ~inside[:, :, legs == 2].all(axis=1).any(axis=1)
+    if not missed.any():
+        return missed
+    size = max(_reading.swing_of(turning, *ends) for ends in train.corners[:, ::2])
+    wider = legs > 0
+    wider[wider] = [_reading.swing_of(turning, *span) > 2 * size for span in spans[wider]]
+    # One more at an end, and out of time, may be the taking up of a weight.
+    widths, strays = np.diff(train.halfway)[:, 0], np.zeros(len(missed), dtype=bool)
+    waits = train.halfway[1:, 0] - train.halfway[:-1, 1]
+    for end, inner in ((0, 1), (-1, -2)):
+        in_time = widths[end] > 0.75 * widths[inner] and waits[end] < waits[inner] / 0.75
+        strays[end] = not (in_time or missed[inner] or inside[end].any())
+    # Swings may be the ripple on a larger repetition, or come in pairs in every one.
+    paired = (np.concatenate([_typical(cycles) for cycles in counted]) | insist) & (legs > 2)
+    explained = legs[wider | paired].sum() > len(missed)
+    too_few = np.count_nonzero(legs[~wider]) < np.count_nonzero(~strays)
+    return missed & ~strays & (too_few and not explained)
+
+
+def _typical(cycles: Cycles) -> Array:
+    return (cycles.confidence > 0.85 * quantile(cycles.confidence, 0.5)) & (len(cycles.marks) > 3)
+
+
+def _as_cycles(whole: Array, turning: Array, train: Train) -> Cycles:
+    out = (turning[:, train.corners] @ _TOP).mean(axis=1)
+    size = float(np.linalg.norm(out))
+    x = out @ turning / size
+    period = 2 * np.diff(train.halfway).max()
+    marks = _reading.boundaries(x, train.corners[:, 1].copy(), period, np.arange(len(x)))
+    shape, confidence = _reading.likeness(whole, marks, np.ones(len(marks)))
+    path, marks = (whole[:, train.corners] @ _TOP).mean(axis=1), marks / RATE_HZ
+    return Cycles(marks, confidence, shape, path, size, quantile(marks[:, 2] - marks[:, 0], 0.5))
+
+
+def _outside(found: list[Cycles], others: list[Cycles]) -> list[Cycles]:
+    """Return the movements that lie mostly outside the others."""
+    theirs = np.concatenate([np.empty((0, 3)), *(cycles.marks for cycles in others)])
+    left = []
+    for cycles in found:
+        starts, stops = cycles.marks[:, :1], cycles.marks[:, 2:]
+        shared = (np.minimum(stops, theirs[:, 2]) - np.maximum(starts, theirs[:, 0])).clip(0)
+        if (keep := shared.sum(axis=1) < 0.5 * (stops - starts)[:, 0]).any():
+            left.append(cycles.only(keep))
+    return left

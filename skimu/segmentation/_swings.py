@@ -1,0 +1,151 @@
+"""Follow a movement out and back with no thought of its tempo. Places are samples at RATE_HZ."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._utils.clock import runs
+from .._utils.jit import kernel
+from .._utils.motion import RATE_HZ
+from .._utils.peaks import quantile
+from .._utils.period import SHORTEST_S
+from .._utils.typing import Array
+from ._reading import SMALLEST, swing_of
+
+QUICKEST_S = 0.8 * SHORTEST_S  # anything quicker is a tremor
+RETRACED, NEARLY = 0.93, 0.87  # real strides stay below the first, and nearly all below both
+_FEWEST = 3  # swings, since two may match by chance
+_LIKE_SIZE, _OPPOSITE = 0.6, -0.8
+
+
+class Train(NamedTuple):
+    """Like swings, one after another."""
+
+    corners: Array  # (n, 3) where each sets out, turns and is back
+    halfway: Array  # (n, 2) where each is half way out and half way back
+    from_rest: bool  # it goes to one side of a resting posture; a walker's limbs go to both
+
+
+def trains_in(signals: Array) -> Iterator[Train]:
+    corners, halfway, linked = _legs(signals, SMALLEST)
+    for first, last in runs(linked):
+        if last - first < 2 * _FEWEST - 1:
+            continue
+        # The legs are first to last, inclusive. A spare one is dropped from the end that moves.
+        before = _rests(signals, corners, halfway, first, -1)
+        after = _rests(signals, corners, halfway, last, 1)
+        n = (last + 1 - first) // 2
+        legs = 2 * np.arange(n) + (last + 1 - 2 * n if after and not before else first)
+        own = halfway[legs[:, None] + [0, 1]]
+        if np.median(np.diff(own[:, 0])) > QUICKEST_S * RATE_HZ:
+            yield Train(corners[legs[:, None] + [0, 1, 2]], own, before or after)
+
+
+def _rests(signals: Array, corners: Array, halfway: Array, leg: int, way: int) -> bool:
+    """Tell whether the body stays at a leg's outer corner for longer than it takes to turn."""
+    width = min(abs(halfway[leg] - halfway[leg - way]), 2 * RATE_HZ)
+    near = halfway[leg] + way * 0.75 * width
+    ends = np.sort([near, near + way * 0.8 * RATE_HZ])
+    if ends[0] < 0 or ends[1] > signals.shape[1] - 1:
+        return False
+    size = math.dist(*signals[:, corners[leg : leg + 2]].T)
+    # The next corner on that side too, since acceleration overshoots its resting level.
+    feet = corners[leg + (way > 0) - way * np.array([0, 2])]
+    away = max(math.dist(signals[:, int(ends.mean())], signals[:, foot]) for foot in feet)
+    return max(swing_of(signals, *ends), away) < 0.25 * size
+
+
+@kernel
+def _corners(signals: Array, least: float) -> Array:
+    """Return where the path gets furthest from its last corner, and then turns back or waits."""
+    n, wait = signals.shape[1], int(RATE_HZ)
+    corners, count, tip, furthest = np.zeros(n + 1, np.int64), 1, 0, 0.0
+    for t in range(1, n):
+        away = _apart(signals, corners[count - 1], t)
+        if away > furthest:
+            tip, furthest = t, away
+        if furthest <= least:
+            continue
+        since = max(t - wait, 0)
+        waits = _apart(signals, since, t) < least / 3 and swing_of(signals, since, t) < least / 3
+        if waits or away < furthest - max(least, 0.1 * furthest):
+            corners[count] = tip
+            count, tip, furthest = count + 1, t, _apart(signals, tip, t)
+    corners[count] = tip
+    return corners[: count + int(furthest > least)]
+
+
+@kernel
+def _apart(signals: Array, one: int, other: int) -> float:
+    total = 0.0
+    for i in range(len(signals)):
+        total += (signals[i, one] - signals[i, other]) ** 2
+    return math.sqrt(total)
+
+
+@kernel
+def _legs(signals: Array, least: float) -> tuple[Array, Array, Array]:
+    """Return the corners of the path, the middle of each leg, and whether the next undoes it."""
+    m, corners = len(signals), _corners(signals, least)
+    count = len(corners) - 1
+    halfway, linked, last = np.empty(count), np.zeros(count, np.bool_), 0.0
+    for k in range(count):
+        start, stop, size, back = corners[k], corners[k + 1], 0.0, 0.0
+        for i in range(m):
+            u = signals[i, stop] - signals[i, start]
+            size += u * u
+            back += u * (signals[i, start] - signals[i, corners[max(k - 1, 0)]])
+        t, gone = start, 0.0
+        while t < stop and gone < 0.5 * size:
+            t, gone = t + 1, 0.0
+            for i in range(m):
+                gone += (signals[i, t] - signals[i, start]) * (signals[i, stop] - signals[i, start])
+        halfway[k], size = t - 0.5, math.sqrt(size)
+        if k and back < _OPPOSITE * size * last:
+            linked[k - 1] = min(size, last) > _LIKE_SIZE * max(size, last)
+        last = size
+    return corners, halfway, linked
+
+
+def usual_retracing(signals: Array, marks_s: Array) -> float:
+    halfway = marks_s[:, 1:2] + np.diff(marks_s[:, ::2]) * [-0.25, 0.25]
+    return quantile(retracing(signals, halfway * RATE_HZ), 0.5)
+
+
+def shows_loops(signals: Array, only_angles: bool) -> bool:
+    """Tell whether a stride would show as a loop. One limb's angle just swings to and fro."""
+    return len(signals) > 3 or not only_angles
+
+
+@kernel
+def retracing(signals: Array, halfway: Array) -> Array:
+    """Return how well each swing's way back mirrors its way out, up to 1.
+
+    An exercise undoes itself. A stride goes round a loop, since the foot bears weight one way only.
+    """
+    (m, n), best = signals.shape, np.zeros(len(halfway))
+    for k in range(len(halfway)):
+        out, back = halfway[k, 0], halfway[k, 1]
+        beat = (halfway[min(k + 1, len(best) - 1), 0] - halfway[max(k - 1, 0), 0]) / (
+            2 if 0 < k < len(best) - 1 else 1
+        )
+        reach = min(max(beat / 2, back - out), 2 * (back - out))
+        slack = max(int(0.3 * (back - out)), 2)
+        for twice in range(int(out + back) - slack, int(out + back) + slack + 1, 1 + slack // 8):
+            first = max(int(twice / 2 - reach), 0, twice - n + 1)
+            mirrored = energy = 0.0
+            for i in range(m):
+                total, count = 0.0, twice - 2 * first + 1
+                drift = (signals[i, twice - first] - signals[i, first]) / max(count - 1, 1)
+                for t in range(first, first + count):
+                    x = signals[i, t] - signals[i, first] - drift * (t - first)
+                    total, energy = total + x, energy + x * x
+                    mirrored += x * (
+                        signals[i, twice - t] - signals[i, first] - drift * (twice - t - first)
+                    )
+                mirrored -= total * total / max(count, 1)
+                energy -= total * total / max(count, 1)
+            best[k] = max(best[k], mirrored / max(energy, 1e-12))
+    return best
