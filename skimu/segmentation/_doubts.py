@@ -21,6 +21,7 @@ from ._uncounted import (
     goes_on,
     hole,
     left_out,
+    pulsates,
     repeats_faintly,
     restless,
     shapes_at,
@@ -61,7 +62,10 @@ def _gravest(
         return np.diff(travel[(spans[:, ::2] * RATE_HZ / 3).astype(int)])[:, 0]
 
     extents = np.array([extent(signals, *mark) for mark in marks[:, ::2]])
-    if len(many := marks[moved(marks) > _MOST_TRAVEL * extents]):
+    winding = moved(marks) / np.maximum(extents, 1e-9)
+    lumps = winding > 2 * quantile(winding, 0.5)
+    lumps[lumps] = [pulsates(signals, *span) for span in marks[lumps, ::2]]
+    if len(many := marks[lumps | (winding > _MOST_TRAVEL)]):
         return (
             f"The movement from {many[0, 0]:.1f} to {many[0, 2]:.1f} s is counted as one, though "
             f"it holds many quicker ones. {CURE}"

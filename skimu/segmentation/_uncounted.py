@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._utils.motion import RATE_HZ
+from .._utils.clock import runs
+from .._utils.motion import RATE_HZ, spread
 from .._utils.peaks import quantile
 from .._utils.period import LONGEST_S, SHORTEST_S, recurrence, swinging
 from .._utils.typing import Array
@@ -14,6 +15,7 @@ from ._reading import SMALLEST, swing_of
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
 _WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
 _FAINTEST = 0.1  # m/s² of spread; breathing gives less
+_SHORTEST_BURST_S = 3 * SHORTEST_S
 _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 
 
@@ -61,21 +63,39 @@ def another_set(signals: Array, marks: Array, movements: Sorted) -> str | None:
             f"{cycles.marks[-1, 2]:.0f} s are not counted, being few and unlike the set. {CURE}"
         )
     spans = [c.marks[[0, -1], [0, 2]] for c in movements.other if regular(c) and len(c.marks) > 5]
-    for start, _, stop in (mark for c in movements.other for mark in c.marks):
-        own = signals[:, int(start * RATE_HZ) : int(stop * RATE_HZ)]
-        if stop - start > 3 * SHORTEST_S and recurrence(own, own.shape[1] / 2.8)[0] > 0.8:
-            return f"A quick movement repeats from {start:.0f} to {stop:.0f} s, uncounted. {CURE}"
     known = np.concatenate([marks, *(own.marks for own in movements.walking)])
     gaps = _gaps(signals, known[np.argsort(known[:, 0])])
     for start, stop in gaps[np.diff(gaps)[:, 0] > _LONGEST_HOLE_S]:
         if repeats_faintly(signals[:, int((start + 3) * RATE_HZ) : int((stop - 2) * RATE_HZ)]):
             spans.append(np.array([start, stop]))
     if not spans:
-        return None
+        return _quick_burst(signals, gaps, movements)
     return (
         f"A movement repeats between {spans[0][0]:.0f} and {spans[0][1]:.0f} s, but is too faint "
         "to count. If it is a set, crop the recording to it, or use a sensor that moves more."
     )
+
+
+def _quick_burst(signals: Array, gaps: Array, movements: Sorted) -> str | None:
+    """Look for a rhythm with no clear peaks, as when a limb's acceleration cancels its tilt."""
+    strides = [own.marks for own in movements.walking if len(own.marks) > 2]
+    steps = np.concatenate([np.empty((0, 3)), *strides])
+    for first, last in (gaps[np.diff(gaps)[:, 0] > _SHORTEST_BURST_S] * RATE_HZ).astype(int):
+        if swing_of(signals, first, last) < 2 * SMALLEST:
+            continue
+        for start, stop in (first + runs(spread(signals[:, first:last]) > 0.2)) / RATE_HZ:
+            beside_gait = ((steps[:, 0] < stop + 1) & (steps[:, 2] > start - 1)).any()
+            if not beside_gait and pulsates(signals, start, stop):
+                return f"A movement repeats from {start:.0f} to {stop:.0f} s, uncounted. {CURE}"
+    return None
+
+
+def pulsates(signals: Array, start_s: float, stop_s: float) -> bool:
+    if stop_s - start_s < _SHORTEST_BURST_S:
+        return False
+    own = signals[:, int(start_s * RATE_HZ) : int(stop_s * RATE_HZ)]
+    again, after_s = recurrence(own, min(own.shape[1] / 2.8, 2 * RATE_HZ))
+    return again > 0.55 and after_s > SHORTEST_S / 2
 
 
 def barely_moves(movements: Sorted) -> str | None:
