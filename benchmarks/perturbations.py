@@ -190,6 +190,36 @@ def two_exercises(seed=0):
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def with_pulses(recording, rng):
+    """Add 3 to 8 of its own repetitions, made quick and shallow. Return the true count too."""
+    rate_hz, is_acc = recording.rate_hz, by_quantity(recording, True, False)
+    reps = RepSegmenter().transform(recording)["reps"][0]
+    n = min(rng.integers(3, 9), len(reps) - 2)
+    part = recording.crop(reps[1, 0], reps[n, 1])
+    times = part.duration_s / n / rng.uniform(0.7, 1.4)
+    quick = at_rate(at_tempo(part, None, times), hz=rate_hz)
+    done = recording.crop(0, reps[-1, 1])
+    here = np.where(is_acc, ends_of(done)[1], 0)
+    pulses = here + rng.uniform(0.2, 0.6) * (quick.data - ends_of(quick)[0])
+    before, after = (
+        here + rng.normal(size=(round(s * rate_hz), len(here))) * np.where(is_acc, 0.03, 0.005)
+        for s in (rng.choice([0, 0, 3, 15]), 3)
+    )
+    return recording.replace(np.vstack([done.data, before, pulses, after])), len(reps) + n
+
+
+def quick_sets(seed=0):
+    rows = []
+    for name in ("squat_technique", "curl_exertion", "wrist_counts"):
+        sets = squat_sets() if name == "squat_technique" else load(name)
+        for i, recording in enumerate(map(inertial, sets["recording"])):
+            found, warned = count(recording)
+            if found > 5 and not warned:
+                changed, true = with_pulses(recording, np.random.default_rng([seed, i]))
+                rows.append((name, i, "pulses", true, *count(changed)))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
 def summary(table, by):
     off = (table["after"] - table["before"]).abs()
     kinds = {"sets": 1, "same": off == 0, "one_off": off == 1}
@@ -202,4 +232,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     table = pd.concat(map(outcomes, SETS), ignore_index=True)
     print(summary(table, ["data", "change"]).to_string(), summary(table, "data"), sep="\n")
-    print(summary(two_exercises(), "change"))
+    print(summary(two_exercises(), "change"), summary(quick_sets(), "data"), sep="\n")

@@ -91,6 +91,34 @@ def waves(*parts):
     return Recording(acc, channels=["acc_x", "acc_y", "acc_z"], rate_hz=50)
 
 
+def hinge(reps, kept="*", rate=50, tremor=(0, 0), seed=0):
+    """A limb with a sensor 0.1 m from its joint: (degrees, seconds, hold, pause) for each one.
+
+    `tremor` is its degrees and hertz while it is held. Return the true (n, 2) seconds too.
+    """
+    degrees, seconds, holds, pauses = np.array(reps, dtype=float).T
+    knots = 3 + np.r_[0, np.column_stack([seconds / 2, holds, seconds / 2, pauses]).cumsum()]
+    fine = np.arange(0, knots[-1] + 3, 1 / 600)
+    phase = np.interp(fine, knots, np.r_[0, np.tile([1, 1, 0, 0], len(reps))])
+    own = np.clip(np.searchsorted(knots[::4], fine) - 1, 0, len(reps) - 1)
+    shake = tremor[0] * phase**20 * np.sin(2 * np.pi * tremor[1] * fine)
+    angle = np.radians(degrees[own] * (1 - np.cos(np.pi * phase)) / 2 + shake)
+    rate_of = np.gradient(angle, fine)
+    along = 9.81 * np.cos(angle) + 0.1 * rate_of**2
+    across = 9.81 * np.sin(angle) + 0.1 * np.gradient(rate_of, fine)
+    data = np.column_stack([across, 0 * fine, along, 0 * fine, -rate_of, 0 * fine])[:: 600 // rate]
+    data = data + np.random.default_rng(seed).normal(size=data.shape) * np.repeat([0.05, 0.01], 3)
+    recording = remount(Recording(data, channels=CHANNELS[6:12], rate_hz=rate), seed)
+    return recording.select(kept), np.column_stack([knots[:-1:4], knots[3::4]])
+
+
+def turning(degrees):
+    """Turn on the spot, in 2 s."""
+    data, rates = standing(2)[0].copy(), np.sin(np.linspace(0, np.pi, int(2 * RATE))) ** 2
+    data[:, 5::6] = (np.radians(degrees) * RATE * rates / rates.sum())[:, None]
+    return data, np.empty((0, 2))
+
+
 def reps_of(recording, **settings):
     return RepSegmenter(**settings).transform(recording)["reps"][0]
 

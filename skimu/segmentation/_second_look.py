@@ -29,6 +29,7 @@ def looked_at_again(search: Search, movements: Sorted) -> Sorted:
     if not movements.exercise or motion.signals.shape[1] < 4 * RATE_HZ:
         return movements
     signals = np.ascontiguousarray(motion.signals)
+    whole = signals[: motion.n_first]
     turning = signals[motion.n_first :] if len(signals) > motion.n_first else signals
     decisive = shows_loops(signals, motion.only_angles)
     usual = max(movements.exercise, key=lambda c: c.confidence.sum()).size
@@ -38,11 +39,14 @@ def looked_at_again(search: Search, movements: Sorted) -> Sorted:
     for train in trains_in(turning):
         if not (missed := _missed(turning, train, movements.exercise, search.insist)).any():
             continue
-        if (fit := quantile(retracing(signals, train.halfway)[missed], 0.5)) < NEARLY:
+        fit = quantile(retracing(signals, train.halfway)[missed], 0.5)
+        if fit < NEARLY or _holds_others(train.halfway[missed], movements):
             continue
-        cycles = _as_cycles(signals[: motion.n_first], turning, train).only(missed)
+        cycles = _as_cycles(whole, turning, train).only(missed)
         large = cycles.size > search.min_size * usual or (len(missed) > 5 and cycles.size > 1)
-        if fit > RETRACED and train.from_rest and large and (decisive or not missed.all()):
+        # Turning on the spot shows in the gyroscopes alone.
+        plain = fit > RETRACED and quantile(retracing(whole, train.halfway)[missed], 0.5) > NEARLY
+        if plain and train.from_rest and large and (decisive or not missed.all()):
             movements = counting(movements, cycles)
         elif missed.sum() > 2 or fit > RETRACED:
             doubtful.append(cycles)
@@ -69,26 +73,36 @@ def _like_exercise(signals: Array, cycles: Cycles, exercise: list[Cycles]) -> bo
 def _missed(turning: Array, train: Train, counted: list[Cycles], insist: bool) -> Array:
     """Tell which swings lack a mark of their own, if the train as a whole has too few."""
     spans = np.concatenate([cycles.marks[:, ::2] for cycles in counted]) * RATE_HZ
-    times = train.halfway[:, :, None]
-    inside = (spans[:, 0] <= times) & (times < spans[:, 1])  # swings by legs by marks
-    legs = inside.sum(axis=(0, 1))
-    missed = ~inside[:, :, legs == 2].all(axis=1).any(axis=1)
+    spans = spans[order := np.argsort(spans[:, 0])]
+    owners = np.searchsorted(spans[:, 0], train.halfway, "right") - 1
+    owners[train.halfway >= spans[owners, 1]] = -1  # the mark that holds each leg, if any
+    legs = np.bincount(owners[owners >= 0], minlength=len(spans))
+    missed = (owners[:, 0] < 0) | (owners[:, 0] != owners[:, 1]) | (legs[owners[:, 0]] != 2)
     if not missed.any():
         return missed
-    size = max(_reading.swing_of(turning, *ends) for ends in train.corners[:, ::2])
-    wider = legs > 0
-    wider[wider] = [_reading.swing_of(turning, *span) > 2 * size for span in spans[wider]]
     # One more at an end, and out of time, may be the taking up of a weight.
     widths, strays = np.diff(train.halfway)[:, 0], np.zeros(len(missed), dtype=bool)
     waits = train.halfway[1:, 0] - train.halfway[:-1, 1]
     for end, inner in ((0, 1), (-1, -2)):
         in_time = widths[end] > 0.75 * widths[inner] and waits[end] < waits[inner] / 0.75
-        strays[end] = not (in_time or missed[inner] or inside[end].any())
+        strays[end] = not (in_time or missed[inner] or owners[end].max() >= 0)
     # Swings may be the ripple on a larger repetition, or come in pairs in every one.
-    paired = (np.concatenate([_typical(cycles) for cycles in counted]) | insist) & (legs > 2)
+    size = max(_reading.swing_of(turning, *ends) for ends in train.corners[:, ::2])
+    wider = legs > 0
+    wider[wider] = [_reading.swing_of(turning, *span) > 2 * size for span in spans[wider]]
+    paired = (np.concatenate([_typical(cycles) for cycles in counted])[order] | insist) & (legs > 2)
     explained = legs[wider | paired].sum() > len(missed)
     too_few = np.count_nonzero(legs[~wider]) < np.count_nonzero(~strays)
     return missed & ~strays & (too_few and not explained)
+
+
+def _holds_others(swings: Array, movements: Sorted) -> bool:
+    """Tell whether much else is done between going out and back, as between turns of a walk."""
+    known = np.concatenate([cycles.marks for cycles in movements.exercise + movements.walking])
+    starts, stops = known[:, ::2].T * RATE_HZ
+    own = np.searchsorted(swings[:, 0], starts) - 1
+    within = (own >= 0) & (stops < swings[own, 1])
+    return bool((stops - starts)[within].sum() > 0.3 * np.diff(swings).sum())
 
 
 def _typical(cycles: Cycles) -> Array:

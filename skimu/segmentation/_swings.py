@@ -39,22 +39,23 @@ def trains_in(signals: Array) -> Iterator[Train]:
         n = (last + 1 - first) // 2
         legs = 2 * np.arange(n) + (last + 1 - 2 * n if after and not before else first)
         own = halfway[legs[:, None] + [0, 1]]
-        if np.median(np.diff(own[:, 0])) > QUICKEST_S * RATE_HZ:
+        if quantile(own[1:, 0] - own[:-1, 0], 0.5) > QUICKEST_S * RATE_HZ:
             yield Train(corners[legs[:, None] + [0, 1, 2]], own, before or after)
 
 
+@kernel
 def _rests(signals: Array, corners: Array, halfway: Array, leg: int, way: int) -> bool:
     """Tell whether the body stays at a leg's outer corner for longer than it takes to turn."""
-    width = min(abs(halfway[leg] - halfway[leg - way]), 2 * RATE_HZ)
-    near = halfway[leg] + way * 0.75 * width
-    ends = np.sort([near, near + way * 0.8 * RATE_HZ])
-    if ends[0] < 0 or ends[1] > signals.shape[1] - 1:
+    width, outer = min(abs(halfway[leg] - halfway[leg - way]), 2 * RATE_HZ), leg + (way + 1) // 2
+    middle, reach = int(halfway[leg] + way * (0.75 * width + 0.4 * RATE_HZ)), int(0.4 * RATE_HZ)
+    if not reach <= middle < signals.shape[1] - reach:
         return False
-    size = math.dist(*signals[:, corners[leg : leg + 2]].T)
     # The next corner on that side too, since acceleration overshoots its resting level.
-    feet = corners[leg + (way > 0) - way * np.array([0, 2])]
-    away = max(math.dist(signals[:, int(ends.mean())], signals[:, foot]) for foot in feet)
-    return max(swing_of(signals, *ends), away) < 0.25 * size
+    return max(
+        swing_of(signals, middle - reach, middle + reach),
+        _apart(signals, middle, corners[outer]),
+        _apart(signals, middle, corners[outer - 2 * way]),
+    ) < 0.25 * _apart(signals, corners[leg], corners[leg + 1])
 
 
 @kernel
@@ -110,6 +111,7 @@ def _legs(signals: Array, least: float) -> tuple[Array, Array, Array]:
 
 
 def usual_retracing(signals: Array, marks_s: Array) -> float:
+    """Return the median of `retracing` over (n, 3) marks."""
     halfway = marks_s[:, 1:2] + np.diff(marks_s[:, ::2]) * [-0.25, 0.25]
     return quantile(retracing(signals, halfway * RATE_HZ), 0.5)
 
@@ -128,24 +130,26 @@ def retracing(signals: Array, halfway: Array) -> Array:
     (m, n), best = signals.shape, np.zeros(len(halfway))
     for k in range(len(halfway)):
         out, back = halfway[k, 0], halfway[k, 1]
-        beat = (halfway[min(k + 1, len(best) - 1), 0] - halfway[max(k - 1, 0), 0]) / (
-            2 if 0 < k < len(best) - 1 else 1
-        )
+        before, after = max(k - 1, 0), min(k + 1, len(best) - 1)
+        beat = (halfway[after, 0] - halfway[before, 0]) / max(after - before, 1)
         reach = min(max(beat / 2, back - out), 2 * (back - out))
         slack = max(int(0.3 * (back - out)), 2)
         for twice in range(int(out + back) - slack, int(out + back) + slack + 1, 1 + slack // 8):
+            # The mirror stands at half of `twice`, which may be between two samples.
             first = max(int(twice / 2 - reach), 0, twice - n + 1)
+            if 2 * first >= twice:
+                continue
             mirrored = energy = 0.0
             for i in range(m):
                 total, count = 0.0, twice - 2 * first + 1
-                drift = (signals[i, twice - first] - signals[i, first]) / max(count - 1, 1)
+                drift = (signals[i, twice - first] - signals[i, first]) / (count - 1)
                 for t in range(first, first + count):
                     x = signals[i, t] - signals[i, first] - drift * (t - first)
                     total, energy = total + x, energy + x * x
                     mirrored += x * (
                         signals[i, twice - t] - signals[i, first] - drift * (twice - t - first)
                     )
-                mirrored -= total * total / max(count, 1)
-                energy -= total * total / max(count, 1)
+                mirrored -= total * total / count
+                energy -= total * total / count
             best[k] = max(best[k], mirrored / max(energy, 1e-12))
     return best

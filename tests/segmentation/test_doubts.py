@@ -8,7 +8,7 @@ from benchmarks.perturbations import CHANGES, count, joined
 from skimu import DataWarning, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
 from skimu.datasets import make_running, make_squats
 
-from ..sessions import gait, reps_of, session, squats, waves
+from ..sessions import gait, hinge, reps_of, session, squats, waves
 
 SQUATS = make_squats(1, n_sets=1, n_reps=6, random_state=0).sets["recording"][0]
 
@@ -18,8 +18,8 @@ def test_what_is_left_out_is_reported():
         assert len(reps_of(waves((3, 5, 80, 0), (1, 3, 60, 1), (3, 5, 80, 0)))) == 10
     with pytest.warns(DataWarning, match=r"from 1[56].\d to 1[89].\d s is counted, though"):
         assert len(reps_of(waves((3, 5, 80, 0), (3, 1, 80, 1), (3, 5, 80, 0)))) == 11
-    with pytest.warns(DataWarning, match="5 quick, regular movements from 29 to 34 s"):
-        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 5, 60, 1)))) == 6
+    with pytest.warns(DataWarning, match="5 like movements from 29 to 34 s are not counted"):
+        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (1, 5, 8, 1)))) == 6
     with pytest.warns(DataWarning, match="half a repetition"):
         assert len(reps_of(waves((4, 1, 80, 0)).crop(0, 2.9))) == 1
 
@@ -30,8 +30,9 @@ def test_a_set_that_goes_on_in_another_way():
 
 
 def test_steps_that_are_counted():
-    with pytest.warns(DataWarning, match="12 movements from 29 to 3[67] s .* as quick as walking"):
-        assert len(reps_of(waves((3, 6, 80, 0), (10, 1, 0, 0), (0.6, 12, 80, 0)))) == 18
+    reps = [(80, 3, 0, 0)] * 5 + [(80, 3, 0, 8)] + [(80, 0.8, 0, 0)] * 12
+    with pytest.warns(DataWarning, match="12 movements from 29 to 3[89] s .* as quick as walking"):
+        assert len(reps_of(hinge(reps, "*_gyr_*")[0])) == 18
 
 
 def test_a_movement_too_faint_to_count():
@@ -45,8 +46,13 @@ def test_a_set_that_hardly_moves_the_sensor():
 
 
 def test_a_faint_set_beside_a_clear_one():
-    with pytest.warns(DataWarning, match=r"repeats between 3\d and 7\d s, but is too faint"):
+    with pytest.warns(DataWarning, match=r"10 like movements from 43 to 73 s are not counted"):
         assert len(reps_of(waves((3, 10, 80, 0), (12, 1, 0, 0), (3, 10, 2, 1)))) == 10
+    arm, phase = waves((3, 10, 80, 0), (42, 1, 0, 0)), np.linspace(0, 20 * np.pi, 1500)
+    data = arm.data.copy()
+    data[-1550:-50, :2] += 0.16 * np.column_stack([np.sin(phase), np.cos(phase)])  # small circles
+    with pytest.warns(DataWarning, match=r"repeats between 3\d and 7\d s, but is too faint"):
+        assert len(reps_of(arm.replace(data))) == 10
 
 
 def test_one_repetition_far_longer_than_the_rest():

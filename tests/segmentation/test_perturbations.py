@@ -7,7 +7,6 @@ import pytest
 from benchmarks.data import load, squat_sets
 from benchmarks.perturbations import CHANGES, at_tempo, by_quantity, count, inertial, joined
 from skimu import (
-    DataWarning,
     JointAngles,
     OrientationFusion,
     Recording,
@@ -16,7 +15,7 @@ from skimu import (
     SensorAlignment,
 )
 
-from ..sessions import gait, remount, reps_of, session, squats, standing, waves
+from ..sessions import gait, hinge, remount, reps_of, session, squats, standing, waves
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +118,6 @@ def test_a_long_hold_in_a_real_set():
         assert count(recording.replace(np.insert(recording.data, bottom, held, 0)))[0] == len(reps)
 
 
-@pytest.mark.filterwarnings("ignore::skimu.DataWarning")
 @pytest.mark.parametrize("every", [2, 3])
 @pytest.mark.parametrize("hold_s", [2, 5])
 def test_a_hold_in_some_repetitions_only(every, hold_s):
@@ -140,15 +138,23 @@ def test_a_gentle_exercise_straight_after_a_hard_one_is_no_pause():
     assert len(reps_of(waves((2, 8, 150, 0), (2, 8, 10, 1)))) == 16
 
 
-def test_pulses_at_the_end_of_a_set_are_reported():
-    recording, _ = session(squats([2.8] * 8 + [1] * 6, depths=[1] * 8 + [0.5] * 6))
-    with pytest.warns(DataWarning, match="6 quick, regular movements from 24 to 31 s"):
-        assert len(reps_of(recording)) == 8
-
-
-@pytest.mark.filterwarnings("ignore::skimu.DataWarning")
 @pytest.mark.parametrize("holds", [[12] * 6, [0, 12, 0] * 2], ids=["all", "some"])
 def test_long_holds_one_after_another_do_not_turn_a_set_inside_out(holds):
     pieces = [squats([2.5], hold=hold, rest=0.05, pause=0) for hold in holds]
     recording, truth = session(standing(2), *pieces, standing(2))
     np.testing.assert_allclose(reps_of(recording), truth, atol=0.3)
+
+
+@pytest.mark.parametrize("kept", ["*", "*_acc_*"])
+@pytest.mark.parametrize("tremor", [(1, 4), (1, 6), (0.5, 9)])
+def test_a_tremor_in_a_hold_is_no_walk(tremor, kept):
+    reps = [(80, 2.5, hold, 0.3) for hold in [0, 0, 0, 12, 0, 0, 0, 12]]
+    recording, truth = hinge(reps, kept, 100, tremor)
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.4)
+
+
+@pytest.mark.parametrize("kept", ["*", "*_acc_*", "*_gyr_*"])
+@pytest.mark.parametrize("seconds", [16, 18, 24, 30])
+def test_very_slow_repetitions(seconds, kept):
+    recording, truth = hinge([(80, seconds, 0, 0.3)] * 6, kept)
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.08 * seconds)
