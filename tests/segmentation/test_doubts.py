@@ -50,7 +50,7 @@ def test_a_faint_set_beside_a_clear_one():
         assert len(reps_of(waves((3, 10, 80, 0), (12, 1, 0, 0), (3, 10, 2, 1)))) == 10
     arm, phase = waves((3, 10, 80, 0), (42, 1, 0, 0)), np.linspace(0, 20 * np.pi, 1500)
     data = arm.data.copy()
-    data[-1550:-50, :2] += 0.16 * np.column_stack([np.sin(phase), np.cos(phase)])  # small circles
+    data[-1550:-50, :2] += 0.2 * np.column_stack([np.sin(phase), np.cos(phase)])  # small circles
     with pytest.warns(DataWarning, match=r"repeats between 3\d and 7\d s, but is too faint"):
         assert len(reps_of(arm.replace(data))) == 10
 
