@@ -91,13 +91,16 @@ def waves(*parts):
     return Recording(acc, channels=["acc_x", "acc_y", "acc_z"], rate_hz=50)
 
 
-def hinge(reps, kept="*", rate=50, tremor=(0, 0), seed=0):
+def hinge(reps, kept="*", rate=50, tremor=(0, 0), out=0.5, seed=0):
     """A limb with a sensor 0.1 m from its joint: (degrees, seconds, hold, pause) for each one.
 
-    `tremor` is its degrees and hertz while it is held. Return the true (n, 2) seconds too.
+    `tremor` is its degrees and hertz while it is held, and `out` is the share of the time spent
+    going out. Return the true (n, 2) seconds too.
     """
     degrees, seconds, holds, pauses = np.array(reps, dtype=float).T
-    knots = 3 + np.r_[0, np.column_stack([seconds / 2, holds, seconds / 2, pauses]).cumsum()]
+    knots = (
+        3 + np.r_[0, np.column_stack([seconds * out, holds, seconds * (1 - out), pauses]).cumsum()]
+    )
     fine = np.arange(0, knots[-1] + 3, 1 / 600)
     phase = np.interp(fine, knots, np.r_[0, np.tile([1, 1, 0, 0], len(reps))])
     own = np.clip(np.searchsorted(knots[::4], fine) - 1, 0, len(reps) - 1)

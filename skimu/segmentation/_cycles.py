@@ -30,6 +30,7 @@ class Cycles:
     size: float  # its excursion, in m/s²
     period_s: float
     unlike_gait: bool = False  # it lacks footfalls, or some other mark of walking
+    checked: bool = False  # its mechanics are plainly those of an exercise
 
     def only(self, keep: Array) -> "Cycles":
         return replace(self, marks=self.marks[keep], confidence=self.confidence[keep])
@@ -157,11 +158,13 @@ def _is_attempt(signals: Array, last: Array, this: Array) -> bool:
     )
 
 
-def filled(cycles: Cycles, stretch: Stretch) -> Cycles:
+def filled(cycles: Cycles, stretch: Stretch, min_size: float) -> Cycles:
     """Add what looks just like a repetition where the next one is due, in a hole or at an end."""
     if len(cycles.marks) < 4:
         return cycles
-    marks, confidence = _reading.extended(stretch.signals, cycles.marks, cycles.confidence)
+    marks, confidence = _reading.extended(
+        stretch.signals, cycles.marks, cycles.confidence, max(min_size, 0.5)
+    )
     order = np.argsort(marks[:, 0])
     return replace(cycles, marks=marks[order], confidence=confidence[order])
 

@@ -11,8 +11,8 @@ from .._utils.stillness import travelled
 from .._utils.typing import Array
 from ._exercise import Sorted, regular
 from ._holds import without_stillness
+from ._irregular import irregular
 from ._reading import SLOWEST_STRIDE_S
-from ._swings import RETRACED, shows_loops, usual_retracing
 from ._uncounted import (
     CURE,
     another_set,
@@ -28,6 +28,7 @@ from ._uncounted import (
     taken_for_gait,
     undecided,
 )
+from ._unlike_gait import RETRACED, shows_loops, usual_retracing
 
 _MOST_TRAVEL = 12.0  # times its own extent; out and back is 2
 _SLOWEST_STEP_S, _DAWDLING_STRIDE_S = 0.8, 2.0
@@ -62,8 +63,11 @@ def _gravest(
         return np.diff(travel[(spans[:, ::2] * RATE_HZ / 3).astype(int)])[:, 0]
 
     extents = np.array([extent(signals, *mark) for mark in marks[:, ::2]])
+    unchecked = np.ones(len(marks), dtype=bool)
+    for cycles in (c for c in movements.exercise if c.checked):
+        unchecked &= ~np.isin(marks[:, 1], cycles.marks[:, 1])
     winding = moved(marks) / np.maximum(extents, 1e-9)
-    lumps = winding > 2 * quantile(winding, 0.5)
+    lumps = unchecked & (winding > 2 * quantile(winding, 0.5))
     lumps[lumps] = [pulsates(signals, *span) for span in marks[lumps, ::2]]
     if len(many := marks[lumps | (winding > _MOST_TRAVEL)]):
         return (
@@ -80,18 +84,19 @@ def _gravest(
         ):
             return doubt, True
         return (
-            _steps_among(signals, marks, extents, angles)
+            _steps_among(signals, marks, extents, angles, unchecked)
             or hole(signals, marks)
             or _odd_one(signals, marks, confidence)
             or goes_on(signals, marks, movements)
             or barely_moves(movements)
+            or irregular(signals, marks[unchecked], extents[unchecked])
         ), False
     long = marks[-1, 2] - marks[0, 0] > 10 or signals.shape[1] > 20 * RATE_HZ
     unlike = len(marks) > 1 and quantile(confidence, 0.5) < 0.85
     if unlike or (long and unexplained > counted and restless(signals, marks, size)):
         why = "are not much alike" if unlike else "hold only a small part of the movement"
         return f"The count of {len(marks)} is unsure: the repetitions {why}. {CURE}", True
-    return hole(signals, marks), False
+    return hole(signals, marks) or irregular(signals, marks[unchecked], extents[unchecked]), False
 
 
 def _set_by_set(
@@ -134,7 +139,9 @@ def _pairs(signals: Array, marks: Array, confidence: Array) -> str | None:
     return f"Each of the {len(marks)} repetitions has two like halves, so one may be two. {CURE}"
 
 
-def _steps_among(signals: Array, marks: Array, extents: Array, angles: bool) -> str | None:
+def _steps_among(
+    signals: Array, marks: Array, extents: Array, angles: bool, unchecked: Array
+) -> str | None:
     """Strides differ from a quick set by their footfalls, which angles do not show."""
     slowest, times = (SLOWEST_STRIDE_S, 1.3) if angles else (_SLOWEST_STEP_S, 2)
     lengths = marks[:, 2] - marks[:, 0]
@@ -143,6 +150,7 @@ def _steps_among(signals: Array, marks: Array, extents: Array, angles: bool) -> 
     slower = sliding_window_view(lengths, 4).min(axis=1).max()  # of four in a row
     shallow = angles & (extents < 0.6 * quantile(extents[lengths >= slower], 0.5))
     quick = lengths < np.minimum(np.where(shallow, _DAWDLING_STRIDE_S, slowest), slower / times)
+    quick &= unchecked
     # A set that slows as the person tires has no such break between the quick and the rest.
     if quick.sum() < 4 or np.median(lengths[~quick]) < times * np.median(lengths[quick]):
         return None

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._utils.motion import Motion
 from .._utils.typing import Array
+from ._reading import SLOWEST_STRIDE_S
 from ._sets import Found, find_reps
 
 
@@ -16,8 +17,9 @@ def with_hint(motion: Motion, first: Found, count: int, window: Array, min_size:
     if count and (n := inside(first).sum()) != count:
         clear = n > 2 and first.doubt is None and first.confidence[inside(first)].min() > 0.85
         if first.doubt and n < count:
-            found = find_reps(motion, None, min_size, generous=True)
-            readings += [found] if abs(inside(found).sum() - count) <= 1 else []
+            generous = find_reps(motion, None, min_size, generous=True)
+            if inside(generous).sum() == count:
+                return generous._replace(doubt=None)
         own = first.marks[inside(first)]
         busy = np.diff(own[:, ::2]).sum()
         for period_s in {np.diff(window)[0] / count, busy / count} - {0}:
@@ -38,6 +40,21 @@ def with_hint(motion: Motion, first: Found, count: int, window: Array, min_size:
             break
         best = Found(np.delete(best.marks, weakest, 0), np.delete(best.confidence, weakest), None)
     if (n := inside(best).sum()) == count:
-        return best._replace(doubt=None)
+        return best._replace(doubt=_padded_out(first, best.marks))
     cure = "Look at rep_table or a plot, and correct the marks or the count."
     return best._replace(doubt=f"{n} repetitions were found, where {count} were expected. {cure}")
+
+
+def _padded_out(first: Found, marks: Array) -> str | None:
+    """Report a number that is made up with what a confident count had left out as steps."""
+    if len(sure := first.marks) < 3 or np.median(first.confidence) < 0.85:
+        return None
+    turns, usual = marks[:, 1:2], np.median(sure[:, 2] - sure[:, 0])
+    new = marks[~((sure[:, 0] <= turns) & (turns <= sure[:, 2])).any(axis=1)]
+    quick = new[new[:, 2] - new[:, 0] < min(SLOWEST_STRIDE_S, usual / 1.3)]
+    if len(quick) < 2:
+        return None
+    return (
+        f"The expected count is met only with {len(quick)} movements from {quick[0, 0]:.0f} to "
+        f"{quick[-1, 2]:.0f} s that are as quick as walking. Check them in rep_table or a plot."
+    )

@@ -83,8 +83,8 @@ def boundaries(x: Array, peaks: Array, period: float, samples: Array) -> Array:
     """Return (n, 3) starts, turning points and stops. `samples` jumps where a pause is cut out."""
     marks, reach = np.empty((len(peaks), 3)), int(1.2 * period)
     for i, peak in enumerate(peaks):
-        before = max(peaks[i - 1] if i else 0, peak - reach)
-        after = min(peaks[i + 1] if i + 1 < len(peaks) else len(x) - 1, peak + reach)
+        before = _foothills(x, peak, peaks[i - 1] if i else 0, reach)
+        after = _foothills(x, peak, peaks[i + 1] if i + 1 < len(peaks) else len(x) - 1, reach)
         start = peak - _descent(x[before : peak + 1][::-1].copy())
         stop = peak + _descent(x[peak : after + 1].copy())
         inside = x[int(start) : int(stop) + 1]
@@ -100,6 +100,19 @@ def boundaries(x: Array, peaks: Array, period: float, samples: Array) -> Array:
             middle = max((this[2] + following[0]) / 2, this[1] + 0.25)
             this[2] = following[0] = min(middle, following[1] - 0.25)
     return marks
+
+
+@kernel
+def _foothills(x: Array, peak: int, limit: int, reach: int) -> int:
+    """Go `reach` samples towards the limit, and on while a slow repetition still falls."""
+    way, stride = (1 if limit > peak else -1), max(reach // 4, 1)
+    gone, share = min(reach, abs(limit - peak)), 0.8  # of the mean slope so far
+    while gone < abs(limit - peak):
+        here = x[peak + way * gone]
+        if x[peak + way * (gone - stride)] - here < share * (x[peak] - here) * stride / gone:
+            break
+        gone, share = min(gone + stride, abs(limit - peak)), 0.2
+    return peak + way * gone
 
 
 @kernel
@@ -168,7 +181,7 @@ def _best_fit(shifted: Array, typical: Array) -> tuple[float, int]:
 
 
 @kernel
-def extended(signals: Array, marks: Array, confidence: Array) -> tuple[Array, Array]:
+def extended(signals: Array, marks: Array, confidence: Array, share: float) -> tuple[Array, Array]:
     """Return the marks and confidences, and after them those of close copies beside them."""
     typical, least = (
         likeness(signals, marks, confidence + 1)[0],
@@ -191,7 +204,7 @@ def extended(signals: Array, marks: Array, confidence: Array) -> tuple[Array, Ar
             free = start >= 0 and stop <= signals.shape[1] - 1
             for j in range(count):
                 free &= min(stop, found[j, 2]) - max(start, found[j, 0]) < slack
-            if free and swing_of(signals, start, stop) > 0.5 * swing_of(
+            if free and swing_of(signals, start, stop) > share * swing_of(
                 signals, found[i, 0], found[i, 2]
             ):
                 fit, shift = _best_fit(_shapes(signals, new)[0], typical)

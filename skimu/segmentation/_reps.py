@@ -49,7 +49,8 @@ class RepSegmenter(Segmenter):
     period_s : float, optional
         The rough duration of a repetition, to settle doubts such as left-and-right lunges.
     min_size : float, default=0.15
-        The smallest repetition, as a share of the usual one.
+        The smallest repetition, as a share of the usual one in its set. Four or more that are
+        alike may count as a set of their own.
     min_confidence : float, default=0
         Drop repetitions whose confidence, from 0 to 1, is lower.
     min_rest_s : float, default=6

@@ -49,7 +49,7 @@ class Search:
         stretch = stretch_of(self.motion, samples, self.expected_s)
         if self.insist and thorough:
             cycles = find_cycles(stretch, self.expected_s, self.min_size, like)
-            return cycles and filled(cycles, stretch)
+            return cycles and filled(cycles, stretch, self.min_size)
         cycles = self.read(stretch, like)
         if thorough and len(samples) > 10 * RATE_HZ and _merit(cycles, stretch) < _CONVINCING:
             least, plain = max(1.3 * _merit(cycles, stretch), 0.2), stretch
@@ -61,7 +61,7 @@ class Search:
                     continue
                 if len(rival.marks) > 4 and (merit := _merit(rival, plain)) > least:
                     cycles, least, stretch = rival, merit, view
-        return cycles and filled(cycles, stretch)
+        return cycles and filled(cycles, stretch, self.min_size)
 
     def read(self, stretch: Stretch, like: Cycles | None) -> Cycles | None:
         cycles = None

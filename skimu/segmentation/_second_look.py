@@ -1,24 +1,18 @@
 """Check a count against plain swings, which need no period. Marks are in seconds."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._utils.motion import RATE_HZ
+from .._utils.motion import RATE_HZ, Motion
 from .._utils.peaks import quantile
 from .._utils.typing import Array
 from . import _reading
 from ._cycles import Cycles
 from ._exercise import Sorted
 from ._search import Search
-from ._swings import (
-    NEARLY,
-    QUICKEST_S,
-    RETRACED,
-    Train,
-    retracing,
-    shows_loops,
-    trains_in,
-    usual_retracing,
-)
+from ._swings import QUICKEST_S, Train, trains_in
+from ._unlike_gait import NEARLY, RETRACED, flat, hinged, retracing, shows_loops, usual_retracing
 
 _TOP = np.array([-0.5, 1, -0.5])  # from a swing's ends to its turning point
 
@@ -28,30 +22,64 @@ def looked_at_again(search: Search, movements: Sorted) -> Sorted:
     motion = search.motion
     if not movements.exercise or motion.signals.shape[1] < 4 * RATE_HZ:
         return movements
-    signals = np.ascontiguousarray(motion.signals)
-    whole = signals[: motion.n_first]
-    turning = signals[motion.n_first :] if len(signals) > motion.n_first else signals
-    decisive = shows_loops(signals, motion.only_angles)
+    motion = motion._replace(signals=np.ascontiguousarray(motion.signals))
+    decisive = shows_loops(motion.signals, motion.only_angles)
     usual = max(movements.exercise, key=lambda c: c.confidence.sum()).size
     left_out = movements.walking + movements.other
-    unsorted = [c for c in left_out if _like_exercise(signals, c, movements.exercise)]
+    unsorted = [c for c in left_out if _like_exercise(motion, c, movements.exercise)]
     doubtful = []
-    for train in trains_in(turning):
+    for train in trains_in(turning := _turning(motion)):
         if not (missed := _missed(turning, train, movements.exercise, search.insist)).any():
             continue
-        fit = quantile(retracing(signals, train.halfway)[missed], 0.5)
-        if fit < NEARLY or _holds_others(train.halfway[missed], movements):
+        at_home = train.from_rest or _goes_on_from(train, movements.exercise)
+        plainly, nearly = _exercise_in(motion, train, missed, at_home)
+        if not nearly or _holds_others(train.halfway[missed], movements):
             continue
-        cycles = _as_cycles(whole, turning, train).only(missed)
+        cycles = _as_cycles(motion.signals[: motion.n_first], turning, train).only(missed)
         large = cycles.size > search.min_size * usual or (len(missed) > 5 and cycles.size > 1)
-        # Turning on the spot shows in the gyroscopes alone.
-        plain = fit > RETRACED and quantile(retracing(whole, train.halfway)[missed], 0.5) > NEARLY
-        if plain and train.from_rest and large and (decisive or not missed.all()):
-            movements = counting(movements, cycles)
-        elif missed.sum() > 2 or fit > RETRACED:
-            doubtful.append(cycles)
-    doubtful += _outside(unsorted, doubtful + movements.exercise)
-    return movements._replace(undecided=tuple(doubtful))
+        if plainly and at_home and large and (decisive or not missed.all()):
+            movements = counting(movements, replace(cycles, checked=True))
+        elif plainly or missed.sum() > 2:
+            doubtful.append(replace(cycles, unlike_gait=at_home))
+    unsorted = _outside(unsorted, doubtful + movements.exercise)
+    return movements._replace(
+        undecided=(*doubtful, *(replace(c, unlike_gait=False) for c in unsorted))
+    )
+
+
+def _turning(motion: Motion) -> Array:
+    """Return the gyroscopes' rows if there are any, since acceleration hides a quick swing."""
+    return motion.signals[motion.n_first % len(motion.signals) :]
+
+
+def _goes_on_from(train: Train, exercise: list[Cycles]) -> bool:
+    """Tell whether the swings start just where a wider repetition stops, or the other way round."""
+    if not len(train.flanks):
+        return False
+    starts, turns, stops = np.concatenate([cycles.marks for cycles in exercise]).T * RATE_HZ
+    flanks, first, last = train.flanks[:, None], train.halfway[0, 0], train.halfway[-1, 1]
+    follows = (turns < flanks) & (flanks < stops) & (abs(first - stops) < 1.5 * RATE_HZ)
+    leads = (starts < flanks) & (flanks < turns) & (abs(starts - last) < 1.5 * RATE_HZ)
+    return bool((follows | leads).any())
+
+
+def _exercise_in(motion: Motion, train: Train, missed: Array, at_home: bool) -> tuple[bool, bool]:
+    """Tell whether these swings are plainly an exercise, and whether they may be."""
+    whole, turning = motion.signals[: motion.n_first], _turning(motion)
+
+    def fit(signals: Array) -> float:
+        return quantile(retracing(signals, train.halfway)[missed], 0.5)
+
+    # Turning on the spot retraces itself in the gyroscopes alone.
+    if (both := fit(motion.signals)) > RETRACED and fit(whole) > NEARLY:
+        return True, True
+    if at_home and len(motion.signals) > motion.n_first:
+        own = slice(int(train.halfway[0, 0]), int(train.halfway[-1, 1]))
+        direction = (turning[:, train.corners] @ _TOP).mean(axis=1)
+        if hinged(whole[:, own], turning[:, own], direction):
+            return True, True
+        return False, max(fit(turning), both) > NEARLY
+    return False, both > NEARLY
 
 
 def counting(movements: Sorted, new: Cycles) -> Sorted:
@@ -60,13 +88,16 @@ def counting(movements: Sorted, new: Cycles) -> Sorted:
     return Sorted([*exercise, new], walking, other)
 
 
-def _like_exercise(signals: Array, cycles: Cycles, exercise: list[Cycles]) -> bool:
-    """Tell whether it repeats, and either undoes itself or is a small copy of a set."""
+def _like_exercise(motion: Motion, cycles: Cycles, exercise: list[Cycles]) -> bool:
+    """Tell whether it repeats, and undoes itself, keeps to a plane or is a small copy of a set."""
     if len(cycles.marks) < 3 or cycles.period_s < QUICKEST_S:
         return False
+    start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
+    lone_accelerometer = len(motion.signals) == 3 and not motion.only_angles
     return quantile(cycles.confidence, 0.5) > 0.85 and (
-        usual_retracing(signals, cycles.marks) > NEARLY
+        usual_retracing(motion.signals, cycles.marks) > NEARLY
         or any(abs(cycles.shape @ other.shape) > 0.9 for other in exercise)
+        or (lone_accelerometer and flat(motion.signals[:, start:stop]))
     )
 
 

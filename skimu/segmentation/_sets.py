@@ -44,8 +44,12 @@ def find_reps(
         return Found(half, np.array([_UNSURE / 2]), cut_off)
     movements = looked_at_again(search, movements)
     for cycles in movements.undecided if generous else ():
-        movements = counting(movements, cycles)
+        movements = counting(movements, cycles) if cycles.unlike_gait else movements
     kept = movements.exercise
+    for cycles in (c for c in kept if c.checked):  # they may have been stilled as gait
+        start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
+        whole = whole.copy()
+        whole[:, start : stop + 1] = search.motion.signals[: motion.n_first, start : stop + 1]
     marks = np.concatenate([np.empty((0, 3)), *(cycles.marks for cycles in kept)])
     confidence = np.concatenate([np.empty(0), *(cycles.confidence for cycles in kept)])
     order = np.argsort(marks[:, 0])

@@ -15,7 +15,6 @@ from .._utils.typing import Array
 from ._reading import SMALLEST, swing_of
 
 QUICKEST_S = 0.8 * SHORTEST_S  # anything quicker is a tremor
-RETRACED, NEARLY = 0.93, 0.87  # real strides stay below the first, and nearly all below both
 _FEWEST = 3  # swings, since two may match by chance
 _LIKE_SIZE, _OPPOSITE = 0.6, -0.8
 
@@ -26,11 +25,12 @@ class Train(NamedTuple):
     corners: Array  # (n, 3) where each sets out, turns and is back
     halfway: Array  # (n, 2) where each is half way out and half way back
     from_rest: bool  # it goes to one side of a resting posture; a walker's limbs go to both
+    flanks: Array  # the middle of any wider leg that runs into an end, along the same line
 
 
 def trains_in(signals: Array) -> Iterator[Train]:
-    corners, halfway, linked = _legs(signals, SMALLEST)
-    for first, last in runs(linked):
+    corners, halfway, growth = _legs(signals, SMALLEST)
+    for first, last in runs((growth > _LIKE_SIZE) & (growth < 1 / _LIKE_SIZE)):
         if last - first < 2 * _FEWEST - 1:
             continue
         # The legs are first to last, inclusive. A spare one is dropped from the end that moves.
@@ -38,9 +38,11 @@ def trains_in(signals: Array) -> Iterator[Train]:
         after = _rests(signals, corners, halfway, last, 1)
         n = (last + 1 - first) // 2
         legs = 2 * np.arange(n) + (last + 1 - 2 * n if after and not before else first)
+        wider = [first - 1] * int(first > 0 and 0 < growth[first - 1] < 1)
+        wider += [last + 1] * int(growth[last] > 1)
         own = halfway[legs[:, None] + [0, 1]]
         if quantile(own[1:, 0] - own[:-1, 0], 0.5) > QUICKEST_S * RATE_HZ:
-            yield Train(corners[legs[:, None] + [0, 1, 2]], own, before or after)
+            yield Train(corners[legs[:, None] + [0, 1, 2]], own, before or after, halfway[wider])
 
 
 @kernel
@@ -88,10 +90,10 @@ def _apart(signals: Array, one: int, other: int) -> float:
 
 @kernel
 def _legs(signals: Array, least: float) -> tuple[Array, Array, Array]:
-    """Return the corners of the path, the middle of each leg, and whether the next undoes it."""
+    """Return the corners, the middle of each leg, and how many times as far the next goes back."""
     m, corners = len(signals), _corners(signals, least)
     count = len(corners) - 1
-    halfway, linked, last = np.empty(count), np.zeros(count, np.bool_), 0.0
+    halfway, growth, last = np.empty(count), np.zeros(count), 0.0
     for k in range(count):
         start, stop, size, back = corners[k], corners[k + 1], 0.0, 0.0
         for i in range(m):
@@ -105,51 +107,6 @@ def _legs(signals: Array, least: float) -> tuple[Array, Array, Array]:
                 gone += (signals[i, t] - signals[i, start]) * (signals[i, stop] - signals[i, start])
         halfway[k], size = t - 0.5, math.sqrt(size)
         if k and back < _OPPOSITE * size * last:
-            linked[k - 1] = min(size, last) > _LIKE_SIZE * max(size, last)
+            growth[k - 1] = size / last
         last = size
-    return corners, halfway, linked
-
-
-def usual_retracing(signals: Array, marks_s: Array) -> float:
-    """Return the median of `retracing` over (n, 3) marks."""
-    halfway = marks_s[:, 1:2] + np.diff(marks_s[:, ::2]) * [-0.25, 0.25]
-    return quantile(retracing(signals, halfway * RATE_HZ), 0.5)
-
-
-def shows_loops(signals: Array, only_angles: bool) -> bool:
-    """Tell whether a stride would show as a loop. One limb's angle just swings to and fro."""
-    return len(signals) > 3 or not only_angles
-
-
-@kernel
-def retracing(signals: Array, halfway: Array) -> Array:
-    """Return how well each swing's way back mirrors its way out, up to 1.
-
-    An exercise undoes itself. A stride goes round a loop, since the foot bears weight one way only.
-    """
-    (m, n), best = signals.shape, np.zeros(len(halfway))
-    for k in range(len(halfway)):
-        out, back = halfway[k, 0], halfway[k, 1]
-        before, after = max(k - 1, 0), min(k + 1, len(best) - 1)
-        beat = (halfway[after, 0] - halfway[before, 0]) / max(after - before, 1)
-        reach = min(max(beat / 2, back - out), 2 * (back - out))
-        slack = max(int(0.3 * (back - out)), 2)
-        for twice in range(int(out + back) - slack, int(out + back) + slack + 1, 1 + slack // 8):
-            # The mirror stands at half of `twice`, which may be between two samples.
-            first = max(int(twice / 2 - reach), 0, twice - n + 1)
-            if 2 * first >= twice:
-                continue
-            mirrored = energy = 0.0
-            for i in range(m):
-                total, count = 0.0, twice - 2 * first + 1
-                drift = (signals[i, twice - first] - signals[i, first]) / (count - 1)
-                for t in range(first, first + count):
-                    x = signals[i, t] - signals[i, first] - drift * (t - first)
-                    total, energy = total + x, energy + x * x
-                    mirrored += x * (
-                        signals[i, twice - t] - signals[i, first] - drift * (twice - t - first)
-                    )
-                mirrored -= total * total / count
-                energy -= total * total / count
-            best[k] = max(best[k], mirrored / max(energy, 1e-12))
-    return best
+    return corners, halfway, growth

@@ -22,9 +22,10 @@ _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
 def undecided(movements: Sorted) -> str | None:
     if not movements.undecided:
         return None
-    marks = np.concatenate([cycles.marks for cycles in movements.undecided])
+    marks, *others = sorted((cycles.marks for cycles in movements.undecided), key=len, reverse=True)
+    more = f" (and {sum(map(len, others))} more elsewhere)" if others else ""
     return (
-        f"{len(marks)} like movements from {marks.min():.0f} to {marks.max():.0f} s are not "
+        f"{len(marks)} like movements from {marks[0, 0]:.0f} to {marks[-1, 2]:.0f} s{more} are not "
         "counted, though they may be an exercise. If they are, give expected_count or crop the "
         "recording to them."
     )

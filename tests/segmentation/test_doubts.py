@@ -8,7 +8,7 @@ from benchmarks.perturbations import CHANGES, count, joined
 from skimu import DataWarning, RepSegmenter, StrideFeatures, StrideSegmenter, make_trials
 from skimu.datasets import make_running, make_squats
 
-from ..sessions import gait, hinge, reps_of, session, squats, waves
+from ..sessions import gait, hinge, reps_of, session, squats, standing, waves
 
 SQUATS = make_squats(1, n_sets=1, n_reps=6, random_state=0).sets["recording"][0]
 
@@ -195,3 +195,24 @@ def test_a_walk_lowers_the_flight_time_of_a_run(location):
     alone, mixed = StrideFeatures().fit_transform(strides)["flight_time_s"]
     share = len(strides["reps"][0]) / len(strides["reps"][1])
     assert mixed == pytest.approx(share * alone, rel=0.2)
+
+
+def test_fidgeting_that_is_counted():
+    fidgets = [(22, 2, 0, 0.5), (45, 4.5, 0, 1), (15, 2.8, 0, 0.2), (30, 1.8, 0, 5)]
+    a_set = [(80, 3, 0, 0.3)] * 7 + [(80, 3, 0, 5)]
+    with pytest.warns(DataWarning, match=r"irregular movements from 34 to 47 s are counted"):
+        assert len(reps_of(hinge(a_set + fidgets + a_set)[0])) > 17
+
+
+def test_partial_repetitions_under_min_size():
+    arm = waves((3, 4, 90, 0), (3, 3, 48, 0), (3, 4, 90, 0))
+    assert len(reps_of(arm)) == 11
+    with pytest.warns(DataWarning, match="3 like movements from 13 to 22 s are not counted"):
+        assert len(reps_of(arm, min_size=0.8)) == 8
+
+
+def test_a_hint_is_not_met_with_strides_in_silence():
+    pieces = standing(2), gait(7), squats([2.2] * 8, rest=2)
+    recording, _ = session(*pieces, sensors=["right_shank"], quantities=["acc"])
+    with pytest.warns(DataWarning, match="is met only with . movements from . to . s"):
+        assert len(reps_of(recording, expected_count=14)) == 14

@@ -158,3 +158,8 @@ def test_a_tremor_in_a_hold_is_no_walk(tremor, kept):
 def test_very_slow_repetitions(seconds, kept):
     recording, truth = hinge([(80, seconds, 0, 0.3)] * 6, kept)
     np.testing.assert_allclose(reps_of(recording), truth, atol=0.08 * seconds)
+
+
+def test_slow_repetitions_at_the_end_of_a_set_keep_their_length():
+    recording, truth = hinge([(80, 2.5, 0, 0.3)] * 8 + [(80, 20, 0, 1)] * 2)
+    np.testing.assert_allclose(reps_of(recording), truth, atol=1.6)

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.data import load
-from benchmarks.perturbations import count, inertial, with_pulses
+from benchmarks.data import load, squat_sets
+from benchmarks.perturbations import count, inertial, with_pulses, with_walking
 from skimu import DataWarning
-from skimu.segmentation._swings import retracing
+from skimu.segmentation._unlike_gait import retracing
 
 from ..sessions import gait, hinge, reps_of, session, squats, standing, turning, waves
 
@@ -84,3 +84,16 @@ def test_a_line_retraces_itself_and_a_circle_does_not():
     line = np.array([np.cos(phase), np.cos(2 * phase)])
     np.testing.assert_allclose(retracing(line, halfway), 1)
     assert retracing(np.array([np.cos(phase), np.sin(phase)]), halfway).max() < 0.1
+
+
+@pytest.mark.parametrize("out", [0.35, 0.62])
+@pytest.mark.parametrize("sets", [1, 2], ids=["after a set", "between two"])
+def test_pulses_that_go_out_and_back_at_different_speeds(sets, out):
+    recording, truth = hinge(SET + [(30, 0.7, 0, 0)] * 8 + SET * (sets - 1), out=out)
+    np.testing.assert_allclose(reps_of(recording), truth, atol=0.35)
+
+
+def test_real_strides_of_one_limb_are_not_counted_beside_a_set():
+    for seed, recording in enumerate(squat_sets()["recording"][::4]):
+        walked = with_walking(inertial(recording), np.random.default_rng(seed))
+        assert count(walked.select("right_thigh_*"))[0] == pytest.approx(10, abs=1)
