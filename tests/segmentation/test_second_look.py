@@ -97,3 +97,10 @@ def test_real_strides_of_one_limb_are_not_counted_beside_a_set():
     for seed, recording in enumerate(squat_sets()["recording"][::4]):
         walked = with_walking(inertial(recording), np.random.default_rng(seed))
         assert count(walked.select("right_thigh_*"))[0] == pytest.approx(10, abs=1)
+
+
+@pytest.mark.parametrize(("row", "message"), [(34, "22 to 29 s, uncounted"), (293, "as one")])
+def test_pulses_with_no_clear_peaks_are_reported(row, message):
+    recording = inertial(load("wrist_counts")["recording"][row])
+    with pytest.warns(DataWarning, match=message):
+        reps_of(with_pulses(recording, np.random.default_rng([0, row]))[0])
