@@ -32,6 +32,11 @@ class Cycles:
     unlike_gait: bool = False  # it lacks footfalls, or some other mark of walking
     checked: bool = False  # its mechanics are plainly those of an exercise
 
+    @property
+    def span(self) -> Array:
+        """The first one's start and the last one's stop."""
+        return self.marks[[0, -1], [0, 2]]
+
     def only(self, keep: Array) -> "Cycles":
         return replace(self, marks=self.marks[keep], confidence=self.confidence[keep])
 

@@ -100,12 +100,8 @@ def apart_from(found: list[Cycles], gait: Array) -> list[Cycles]:
 
 def _follows(one: Cycles, other: Cycles) -> bool:
     """Tell whether a few movements carry on a set, at its tempo and in its shape."""
-    in_time = _apart(one, other) < other.period_s < one.period_s / 0.65
-    return bool(in_time and one.shape @ other.shape > 0.8)
-
-
-def _apart(one: Cycles, other: Cycles) -> float:
-    return max(one.marks[0, 0] - other.marks[-1, 2], other.marks[0, 0] - one.marks[-1, 2])
+    apart = max(one.marks[0, 0] - other.marks[-1, 2], other.marks[0, 0] - one.marks[-1, 2])
+    return bool(apart < other.period_s < one.period_s / 0.65 and one.shape @ other.shape > 0.8)
 
 
 def regular(cycles: Cycles) -> bool:
@@ -149,7 +145,7 @@ def _alike(one: Cycles, other: Cycles, min_size: float) -> bool:
 def _walking(cycles: Cycles, slow: list[Cycles], stepping: Array, signals: Array) -> bool:
     """Tell whether a movement has the tempo of gait, in a session with a slower, other exercise."""
     if _a_set(cycles):
-        start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
+        start, stop = (cycles.span * RATE_HZ).astype(int)
         if stepping[start : stop + 1].mean() < 0.3:
             return False
         if beyond_a_stride(vigour(signals[:, start : stop + 1]), cycles.period_s):

@@ -7,9 +7,8 @@ import numpy as np
 from .._utils.clock import runs
 from .._utils.peaks import quantile
 from .._utils.typing import Array
-from ._uncounted import shapes_at
+from ._uncounted import copies, outlines
 
-_ALIKE = 0.8  # a correlation that also falls with a difference in size
 _STEADY = 4  # like repetitions in a row
 _REST_S = 3.0
 _CURE = "If they are no exercise, crop the recording or correct the marks."
@@ -19,10 +18,9 @@ def irregular(signals: Array, marks: Array, extents: Array) -> str | None:
     """Report marks that lie apart from every steady set and resemble none, or differ in size."""
     if len(marks) < _STEADY:
         return None
-    times = np.linspace(marks[:, 0], marks[:, 2], 16, axis=1)
-    shapes = shapes_at(signals, times).swapaxes(0, 1).reshape(len(marks), -1)
+    shapes = outlines(signals, marks[:, ::2])
     lengths = marks[:, 2] - marks[:, 0]
-    like = _likeness(shapes[1:], shapes[:-1]) > _ALIKE
+    like = copies(shapes[1:], shapes[:-1])
     like &= np.abs(np.diff(np.log(lengths))) < np.log(1.6)
     steady = [slice(a, b + 1) for a, b in runs(like) if b - a >= _STEADY - 1]
     if not steady:
@@ -36,7 +34,7 @@ def irregular(signals: Array, marks: Array, extents: Array) -> str | None:
             stop - first < _STEADY or max(_varies(x[first:stop]) for x in (extents, lengths)) > 1.5
         )
     for own in steady if stray.sum() > 1 else ():
-        stray[stray] = _likeness(shapes[stray], shapes[own].mean(axis=0)) < _ALIKE
+        stray[stray] = ~copies(shapes[stray], shapes[own].mean(axis=0))
     # A short set of its own has each one like the next.
     if stray.sum() < 2 or (like & stray[1:] & stray[:-1]).sum() >= 0.6 * stray.sum():
         return None
@@ -48,8 +46,3 @@ def irregular(signals: Array, marks: Array, extents: Array) -> str | None:
 
 def _varies(values: Array) -> float:
     return quantile(values, 0.85) / max(quantile(values, 0.15), 1e-9)
-
-
-def _likeness(one: Array, other: Array) -> Array:
-    energy = (one * one).sum(axis=-1) + (other * other).sum(axis=-1)
-    return 2 * (one * other).sum(axis=-1) / np.maximum(energy, 1e-12)

@@ -14,8 +14,6 @@ from ._search import Search
 from ._swings import QUICKEST_S, Train, trains_in
 from ._unlike_gait import NEARLY, RETRACED, flat, hinged, retracing, shows_loops, usual_retracing
 
-_TOP = np.array([-0.5, 1, -0.5])  # from a swing's ends to its turning point
-
 
 def looked_at_again(search: Search, movements: Sorted) -> Sorted:
     """Count the swings that the search missed or lumped together, or else note them."""
@@ -75,8 +73,7 @@ def _exercise_in(motion: Motion, train: Train, missed: Array, at_home: bool) -> 
         return True, True
     if at_home and len(motion.signals) > motion.n_first:
         own = slice(int(train.halfway[0, 0]), int(train.halfway[-1, 1]))
-        direction = (turning[:, train.corners] @ _TOP).mean(axis=1)
-        if hinged(whole[:, own], turning[:, own], direction):
+        if hinged(whole[:, own], turning[:, own], train.path(turning)):
             return True, True
         return False, max(fit(turning), both) > NEARLY
     return False, both > NEARLY
@@ -92,7 +89,7 @@ def _like_exercise(motion: Motion, cycles: Cycles, exercise: list[Cycles]) -> bo
     """Tell whether it repeats, and undoes itself, keeps to a plane or is a small copy of a set."""
     if len(cycles.marks) < 3 or cycles.period_s < QUICKEST_S:
         return False
-    start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
+    start, stop = (cycles.span * RATE_HZ).astype(int)
     lone_accelerometer = len(motion.signals) == 3 and not motion.only_angles
     return quantile(cycles.confidence, 0.5) > 0.85 and (
         usual_retracing(motion.signals, cycles.marks) > NEARLY
@@ -141,13 +138,13 @@ def _typical(cycles: Cycles) -> Array:
 
 
 def _as_cycles(whole: Array, turning: Array, train: Train) -> Cycles:
-    out = (turning[:, train.corners] @ _TOP).mean(axis=1)
+    out = train.path(turning)
     size = float(np.linalg.norm(out))
     x = out @ turning / size
     period = 2 * np.diff(train.halfway).max()
     marks = _reading.boundaries(x, train.corners[:, 1].copy(), period, np.arange(len(x)))
     shape, confidence = _reading.likeness(whole, marks, np.ones(len(marks)))
-    path, marks = (whole[:, train.corners] @ _TOP).mean(axis=1), marks / RATE_HZ
+    path, marks = train.path(whole), marks / RATE_HZ
     return Cycles(marks, confidence, shape, path, size, quantile(marks[:, 2] - marks[:, 0], 0.5))
 
 

@@ -46,9 +46,10 @@ def find_reps(
     for cycles in movements.undecided if generous else ():
         movements = counting(movements, cycles) if cycles.unlike_gait else movements
     kept = movements.exercise
-    for cycles in (c for c in kept if c.checked):  # they may have been stilled as gait
-        start, stop = (cycles.marks[[0, -1], [0, 2]] * RATE_HZ).astype(int)
-        whole = whole.copy()
+    checked = [cycles for cycles in kept if cycles.checked]
+    whole = whole.copy() if checked else whole
+    for cycles in checked:  # they may have been stilled as gait
+        start, stop = (cycles.span * RATE_HZ).astype(int)
         whole[:, start : stop + 1] = search.motion.signals[: motion.n_first, start : stop + 1]
     marks = np.concatenate([np.empty((0, 3)), *(cycles.marks for cycles in kept)])
     confidence = np.concatenate([np.empty(0), *(cycles.confidence for cycles in kept)])

@@ -27,6 +27,10 @@ class Train(NamedTuple):
     from_rest: bool  # it goes to one side of a resting posture; a walker's limbs go to both
     flanks: Array  # the middle of any wider leg that runs into an end, along the same line
 
+    def path(self, signals: Array) -> Array:
+        """Return the mean step from the ends of a swing to its turning point."""
+        return (signals[:, self.corners] @ [-0.5, 1, -0.5]).mean(axis=1)
+
 
 def trains_in(signals: Array) -> Iterator[Train]:
     corners, halfway, growth = _legs(signals, SMALLEST)

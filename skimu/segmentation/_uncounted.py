@@ -14,6 +14,7 @@ from ._reading import SMALLEST, swing_of
 
 CURE = "Look at rep_table or a plot; give expected_count or period_s, or correct the marks."
 _WIDER_THAN_A_STRIDE = 14.0  # m/s² in every sensor: a swing of a right angle
+_ALIKE = 0.8
 _FAINTEST = 0.1  # m/s² of spread; breathing gives less
 _SHORTEST_BURST_S = 3 * SHORTEST_S
 _LONGEST_HOLE_S = 10.0  # a longer one may be whatever is done between sets
@@ -63,7 +64,7 @@ def another_set(signals: Array, marks: Array, movements: Sorted) -> str | None:
             f"{len(cycles.marks)} like movements from {cycles.marks[0, 0]:.0f} to "
             f"{cycles.marks[-1, 2]:.0f} s are not counted, being few and unlike the set. {CURE}"
         )
-    spans = [c.marks[[0, -1], [0, 2]] for c in movements.other if regular(c) and len(c.marks) > 5]
+    spans = [c.span for c in movements.other if regular(c) and len(c.marks) > 5]
     known = np.concatenate([marks, *(own.marks for own in movements.walking)])
     gaps = _gaps(signals, known[np.argsort(known[:, 0])])
     for start, stop in gaps[np.diff(gaps)[:, 0] > _LONGEST_HOLE_S]:
@@ -128,7 +129,7 @@ def goes_on(signals: Array, marks: Array, movements: Sorted) -> str | None:
     """Look beyond both ends for movement as large as a repetition, and as long as two."""
     length = quantile(marks[:, 2] - marks[:, 0], 0.5)
     size = extent(signals, *marks[len(marks) // 2, ::2])
-    walks = np.array([own.marks[[0, -1], [0, 2]] for own in movements.walking]).reshape(-1, 2)
+    walks = np.array([own.span for own in movements.walking]).reshape(-1, 2)
     for start in (marks[0, 0] - 2 * length, marks[-1, 2]):
         edges = start + length * np.arange(3)
         if edges[0] < -0.3 * length or edges[2] > signals.shape[1] / RATE_HZ + 0.3 * length:
@@ -151,9 +152,8 @@ def hole(signals: Array, marks: Array) -> str | None:
     beats = np.diff(marks[:, 1])
     late = beats > 1.6 * quantile(beats, 0.25)
     for i in np.flatnonzero((gaps > 0.7 * beside) & (gaps < _LONGEST_HOLE_S)):
-        if not (
-            late[i] or _copies(signals, np.array([marks[i, ::2], [marks[i, 2], marks[i + 1, 0]]]))
-        ):
+        spans = np.array([marks[i, ::2], [marks[i, 2], marks[i + 1, 0]]])
+        if not (late[i] or copies(*outlines(signals, spans))):
             continue
         theirs = min(extent(signals, *marks[k, ::2]) for k in (i, i + 1))
         if extent(signals, marks[i, 2], marks[i + 1, 0]) > 0.6 * theirs:
@@ -170,10 +170,16 @@ def shapes_at(signals: Array, times_s: Array) -> Array:
     return shapes - shapes.mean(axis=2, keepdims=True)
 
 
-def _copies(signals: Array, spans: Array) -> bool:
+def outlines(signals: Array, spans: Array) -> Array:
+    """Return a row for each of (n, 2) spans, which is its shape whatever its length."""
     times = np.linspace(spans[:, 0], spans[:, 1], 16, axis=1)
-    one, other = shapes_at(signals, times).swapaxes(0, 1)
-    return bool(np.vdot(one, other) > 0.4 * (np.vdot(one, one) + np.vdot(other, other)))
+    return shapes_at(signals, times).swapaxes(0, 1).reshape(len(spans), -1)
+
+
+def copies(one: Array, other: Array) -> Array:
+    """Compare outlines by a correlation that also falls with a difference in size."""
+    energy = (one * one).sum(axis=-1) + (other * other).sum(axis=-1)
+    return 2 * (one * other).sum(axis=-1) > _ALIKE * energy
 
 
 def left_out(signals: Array, marks: Array, size: float, unexplained: float) -> str | None:
