@@ -216,3 +216,9 @@ def test_a_hint_is_not_met_with_strides_in_silence():
     recording, _ = session(*pieces, sensors=["right_shank"], quantities=["acc"])
     with pytest.warns(DataWarning, match="is met only with . movements from . to . s"):
         assert len(reps_of(recording, expected_count=14)) == 14
+
+
+def test_real_jumping_jacks_that_are_taken_for_walking():
+    lunges, jacks = load("wrist_counts")["recording"][44:46]
+    with pytest.warns(DataWarning, match="10 quick, regular movements from 64 to 74 s"):
+        assert len(reps_of(joined(lunges, jacks, np.random.default_rng(0)))) == 10
